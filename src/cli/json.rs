@@ -1,0 +1,56 @@
+//! `aircut check --json`.
+
+use serde_json::{Value, json};
+
+use crate::finding::Finding;
+use crate::geometry::{Axis, Pose};
+use crate::run::Report;
+
+const FORMAT: u32 = 1;
+
+pub(super) fn document(programs: Vec<Value>) -> Value {
+    json!({ "format": FORMAT, "programs": programs })
+}
+
+/// Leaves out digits that are only rounding.
+fn rounded(value: f64) -> f64 {
+    (value * 1e6).round() / 1e6 + 0.0
+}
+
+pub(super) fn program(report: &Report) -> Value {
+    let figures = report.figures.as_ref();
+    let xyz = |pose: Pose| Axis::LINEAR.map(|axis| rounded(pose[axis]));
+    let assumptions = figures.iter().flat_map(|figures| &figures.assumptions);
+    let extents = figures.map(|figures| figures.extents).filter(|extents| !extents.is_empty());
+    json!({
+        "file": report.name,
+        "verdict": report.verdict,
+        "dialect": figures.map(|figures| figures.job.dialect.key()),
+        "machine": figures.map(|figures| &figures.job.machine.name),
+        "assumptions": assumptions.map(|assumed| format!("{assumed} ({}).", assumed.option())).collect::<Vec<_>>(),
+        "blocks": figures.map_or(0, |figures| figures.blocks),
+        "cycle_time_s": figures.map_or(0.0, |figures| rounded(figures.cycle_time_s)),
+        "max_contour_error_mm": figures.map_or(0.0, |figures| rounded(figures.max_contour_error_mm)),
+        "extents_mm": extents.map(|extents| json!({ "min": xyz(extents.min), "max": xyz(extents.max) })),
+        "findings": report.findings.iter().map(|found| finding(found, report)).collect::<Vec<_>>(),
+        "printed": figures.map_or(&[][..], |figures| &figures.printed),
+        "skips": [],
+        "stock": null,
+    })
+}
+
+fn finding(finding: &Finding, report: &Report) -> Value {
+    let located = report.locate(finding);
+    let other_lines = finding.also.iter().filter(|place| place.file == finding.place.file).map(|place| place.line);
+    json!({
+        "severity": finding.severity,
+        "rule": finding.rule,
+        "file": located.map_or(report.name.as_str(), |located| located.file),
+        "line": located.map(|_| finding.place.line),
+        "column": located.map(|located| located.column),
+        "count": finding.count,
+        "other_lines": other_lines.collect::<Vec<_>>(),
+        "message": finding.full_text(),
+        "alarm": finding.alarm,
+    })
+}

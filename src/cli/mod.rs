@@ -1,0 +1,105 @@
+//! The command line. Results go to standard output, and all else to standard error.
+
+mod json;
+mod options;
+mod path;
+mod rows;
+mod text;
+mod trace;
+
+use std::io::{self, Write};
+use std::path::{Path, PathBuf};
+use std::process::ExitCode;
+
+use clap::Parser;
+
+use crate::finding::Verdict;
+use crate::run::{Report, Settings, run_file};
+use options::{Cli, Command};
+use path::PathWriter;
+use trace::TraceWriter;
+
+pub(crate) fn main() -> ExitCode {
+    let Cli { command, program, job } = Cli::parse();
+    let settings = job.into_settings();
+    let outcome = match command {
+        Some(Command::Check { programs, json }) => check(&programs, &settings, json),
+        Some(Command::Path { program }) => write_path(&program, &settings),
+        Some(Command::Trace { program, every_ms }) => write_trace(&program, &settings, every_ms),
+        None => return open_window(program, settings).map_or_else(|reason| give_up(&reason), |()| ExitCode::SUCCESS),
+    };
+    match outcome {
+        Ok(Verdict::Passed) => ExitCode::SUCCESS,
+        Ok(Verdict::Failed) => ExitCode::from(1),
+        Ok(Verdict::Refused) => ExitCode::from(2),
+        Ok(Verdict::Incomplete) => ExitCode::from(3),
+        // The reader has what it wanted, as with `| head`, and needs no message.
+        Err(error) if error.kind() == io::ErrorKind::BrokenPipe => ExitCode::from(2),
+        Err(error) => give_up(&format!("Cannot write the results: {error}.")),
+    }
+}
+
+fn give_up(reason: &str) -> ExitCode {
+    let _ = writeln!(io::stderr(), "aircut: {reason}");
+    ExitCode::from(2)
+}
+
+#[cfg(feature = "gui")]
+fn open_window(program: Option<PathBuf>, settings: Settings) -> Result<(), String> {
+    crate::ui::open(program, settings).map_err(|reason| format!("{reason}\n`aircut check PROGRAM` needs no window."))
+}
+
+#[cfg(not(feature = "gui"))]
+fn open_window(_: Option<PathBuf>, _: Settings) -> Result<(), String> {
+    Err("This build has no window, and so no use for a display.\n`aircut check PROGRAM` needs neither.".into())
+}
+
+/// Gives the worst verdict.
+fn check(programs: &[PathBuf], settings: &Settings, as_json: bool) -> io::Result<Verdict> {
+    let (mut worst, mut results, mut out) = (Verdict::Passed, Vec::new(), anstream::stdout().lock());
+    for (index, program) in programs.iter().enumerate() {
+        let report = run_file(program, settings, |run| run.finish(&mut ()));
+        worst = worst.worse(report.verdict);
+        if as_json {
+            results.push(json::program(&report));
+        }
+        if report.verdict == Verdict::Refused {
+            text::write_findings(&mut anstream::stderr(), &report)?;
+        }
+        if !as_json {
+            write!(out, "{}", if index > 0 { "\n" } else { "" })?;
+            if report.verdict != Verdict::Refused {
+                text::write_findings(&mut out, &report)?;
+            }
+            text::write_summary(&mut out, &report)?;
+        }
+    }
+    if as_json {
+        writeln!(out, "{:#}", json::document(results))?;
+    }
+    out.flush().map(|()| worst)
+}
+
+fn write_path(program: &Path, settings: &Settings) -> io::Result<Verdict> {
+    let mut written = Ok(());
+    let report = run_file(program, settings, |run| {
+        let mut writer = PathWriter::new(io::stdout().lock());
+        run.interpret(&mut writer);
+        written = writer.rows.finish();
+    });
+    written.and_then(|()| conclude(&report))
+}
+
+fn write_trace(program: &Path, settings: &Settings, every_ms: f64) -> io::Result<Verdict> {
+    let mut written = Ok(());
+    let report = run_file(program, settings, |run| {
+        let mut writer = TraceWriter::new(io::stdout().lock(), every_ms);
+        writer.follow(run);
+        written = writer.rows.finish();
+    });
+    written.and_then(|()| conclude(&report))
+}
+
+fn conclude(report: &Report) -> io::Result<Verdict> {
+    text::write_findings(&mut anstream::stderr(), report).map(|()| report.verdict)
+}

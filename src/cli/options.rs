@@ -1,0 +1,130 @@
+//! The command line's grammar. Scripts rely on every name here.
+
+use std::path::PathBuf;
+
+use clap::{Args, Parser, Subcommand};
+
+use crate::config::{Dialect, RadiusOffsets, Tool, WholeNumbers};
+use crate::finding::Rule;
+use crate::geometry::Units;
+use crate::run::Settings;
+
+const EXIT_STATUS: &str = "Exit status: 0 passed, 1 failed, 2 could not run, 3 incomplete.";
+
+/// A CNC simulator and program verifier. With no command, it opens the window.
+#[derive(Debug, Parser)]
+#[command(name = "aircut", version, after_help = EXIT_STATUS, disable_help_subcommand = true)]
+pub(super) struct Cli {
+    #[command(subcommand)]
+    pub command: Option<Command>,
+    /// The program to open in the window
+    pub program: Option<PathBuf>,
+    #[command(flatten)]
+    pub job: JobOptions,
+}
+
+#[derive(Debug, Subcommand)]
+pub(super) enum Command {
+    /// Simulate programs and judge them
+    #[command(after_help = EXIT_STATUS)]
+    Check {
+        #[arg(required = true, value_name = "PROGRAM")]
+        programs: Vec<PathBuf>,
+        /// Write the results as JSON
+        #[arg(long)]
+        json: bool,
+    },
+    /// Write the interpreted moves as CSV
+    Path { program: PathBuf },
+    /// Write commanded and actual position against time as CSV
+    Trace {
+        program: PathBuf,
+        /// The time between rows
+        #[arg(long, value_name = "MS", default_value_t = 1.0, value_parser = row_interval)]
+        every_ms: f64,
+    },
+}
+
+#[derive(Debug, Args)]
+#[command(next_help_heading = "The job (whatever is left out is inferred)")]
+pub(super) struct JobOptions {
+    /// A preset (mill, router, textbook) or a machine file
+    #[arg(long, global = true, value_name = "NAME|FILE.ron")]
+    machine: Option<String>,
+    /// Change one value of the machine, such as accel.time_ms=20 or axes.*.gain_per_s=50
+    #[arg(long, global = true, value_name = "KEY=VALUE")]
+    set: Vec<String>,
+    /// Tools and offsets; PROGRAM.setup.ron is picked up by itself
+    #[arg(long, global = true, value_name = "FILE.ron")]
+    setup: Option<PathBuf>,
+    /// The control that the program is for
+    #[arg(long, global = true, ignore_case = true)]
+    dialect: Option<Dialect>,
+    /// The units until a G20 or G21
+    #[arg(long, global = true)]
+    units: Option<Units>,
+    /// What a dimension with no decimal point counts
+    #[arg(long, global = true, value_name = "COUNT")]
+    whole_numbers: Option<WholeNumbers>,
+    /// Which program of the file to run, such as O1002
+    #[arg(long = "program", id = "program-name", global = true, value_name = "NUMBER|NAME")]
+    program_name: Option<String>,
+    /// A LinuxCNC tool table, in mm
+    #[arg(long, global = true, value_name = "FILE.tbl")]
+    tools: Option<PathBuf>,
+    /// A tool, in mm, such as 1=flat:6; it also sets offset D N to its radius
+    #[arg(long, global = true, value_name = "N=SHAPE:DIAMETER", value_parser = numbered_tool)]
+    tool: Vec<(u32, Tool)>,
+    /// What the D offsets that are given nowhere hold
+    #[arg(long, global = true, value_name = "HOLD")]
+    radius_offsets: Option<RadiusOffsets>,
+    /// A macro variable's starting value
+    #[arg(long, global = true, value_name = "N=VALUE", value_parser = variable)]
+    var: Vec<(u32, f64)>,
+    /// Skip blocks that start with /; give switches as in --block-delete=1,2
+    #[arg(long, global = true, value_name = "SWITCHES", num_args = 0..=1, require_equals = true)]
+    #[arg(default_missing_value = "1", value_delimiter = ',', value_parser = clap::value_parser!(u8).range(1..=9))]
+    block_delete: Vec<u8>,
+    /// Switch off a rule, by the name that its findings give
+    #[arg(long, global = true, value_name = "RULE", value_delimiter = ',')]
+    allow: Vec<Rule>,
+}
+
+impl JobOptions {
+    pub fn into_settings(self) -> Settings {
+        let mut settings =
+            Settings { setup_file: self.setup, tool_table: self.tools, overrides: self.set, ..Settings::default() };
+        let setup = &mut settings.setup;
+        setup.machine = self.machine;
+        setup.dialect = self.dialect;
+        setup.units = self.units;
+        setup.whole_numbers = self.whole_numbers;
+        setup.program = self.program_name;
+        setup.tools.extend(self.tool);
+        setup.other_radius_offsets = self.radius_offsets;
+        setup.variables.extend(self.var);
+        setup.block_delete.extend(self.block_delete);
+        setup.rules_off.extend(self.allow);
+        settings
+    }
+}
+
+fn numbered_tool(text: &str) -> Result<(u32, Tool), String> {
+    let (number, tool) = text.split_once('=').ok_or("write N=SHAPE:DIAMETER, such as 1=flat:6")?;
+    let number = number.trim().trim_start_matches(['T', 't']);
+    Ok((number.parse().map_err(|_| format!("`{number}` is not a tool number"))?, Tool::from_option(tool)?))
+}
+
+fn variable(text: &str) -> Result<(u32, f64), String> {
+    let (number, value) = text.split_once('=').ok_or("write N=VALUE, such as 500=12.5")?;
+    let number = number.trim().trim_start_matches('#');
+    match (number.parse(), value.trim().parse::<f64>()) {
+        (Ok(number @ 1..), Ok(value)) if value.is_finite() => Ok((number, value)),
+        (Ok(1..), _) => Err(format!("`{value}` is not a number")),
+        _ => Err(format!("`{number}` is not a variable's number")),
+    }
+}
+
+fn row_interval(text: &str) -> Result<f64, &'static str> {
+    text.parse().ok().filter(|every_ms| (0.001..=1e9).contains(every_ms)).ok_or("give a time of 0.001 ms or more")
+}

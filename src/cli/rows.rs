@@ -1,0 +1,101 @@
+//! Writes CSV rows of figures quickly. `path` writes a million of them, and general formatting is
+//! several times slower than interpreting them.
+
+use std::io::{self, Write};
+
+const FLUSH_BYTES: usize = 1 << 16;
+
+pub(super) struct Rows<W: Write> {
+    out: W,
+    buffer: Vec<u8>,
+    /// The first failure to write. Rows after it are dropped.
+    error: Option<io::Error>,
+}
+
+impl<W: Write> Rows<W> {
+    pub fn new(out: W, header: &str) -> Self {
+        Self { out, buffer: format!("{header}\n").into_bytes(), error: None }
+    }
+
+    /// A field that needs no quotes, or has them from [`quoted`].
+    pub fn text(&mut self, text: &str) {
+        self.buffer.extend_from_slice(text.as_bytes());
+        self.buffer.push(b',');
+    }
+
+    pub fn whole(&mut self, value: u32) {
+        self.figure::<0>(value.into());
+    }
+
+    #[inline]
+    pub fn figure<const DECIMALS: u32>(&mut self, value: f64) {
+        let mut rest = (value.abs() * 10f64.powi(DECIMALS as i32) + 0.5) as u64;
+        let is_negative = value < 0.0 && rest > 0;
+        let (mut digits, mut start) = ([b','; 24], 23);
+        let mut put = |byte: u8| {
+            start -= 1;
+            digits[start] = byte;
+        };
+        for place in 0.. {
+            put(b'0' + (rest % 10) as u8);
+            rest /= 10;
+            if place + 1 == DECIMALS {
+                put(b'.');
+            } else if place >= DECIMALS && rest == 0 {
+                break;
+            }
+        }
+        if is_negative {
+            put(b'-');
+        }
+        self.buffer.extend_from_slice(&digits[start..]);
+    }
+
+    pub fn end_row(&mut self) {
+        self.buffer.pop();
+        self.buffer.push(b'\n');
+        if self.buffer.len() >= FLUSH_BYTES {
+            self.flush();
+        }
+    }
+
+    fn flush(&mut self) {
+        if self.error.is_none() {
+            self.error = self.out.write_all(&self.buffer).and_then(|()| self.out.flush()).err();
+        }
+        self.buffer.clear();
+    }
+
+    pub fn has_failed(&self) -> bool {
+        self.error.is_some()
+    }
+
+    pub fn finish(mut self) -> io::Result<()> {
+        self.flush();
+        self.error.map_or(Ok(()), Err)
+    }
+}
+
+/// A file name as one CSV field. One that a spreadsheet would take for a formula gets `./` in front.
+pub(super) fn quoted(name: &str) -> String {
+    let name = if name.starts_with(['=', '+', '-', '@', '\t', '\r']) { format!("./{name}") } else { name.into() };
+    if name.contains([',', '"', '\n', '\r']) { format!("\"{}\"", name.replace('"', "\"\"")) } else { name }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn figures_agree_with_the_standard_library() {
+        crate::testing::for_all((-999_999_999i64..999_999_999, 0..8), |(digits, shift)| {
+            let (value, mut out) = ((digits / 10i64.pow(shift)) as f64 / 1e4, Vec::new());
+            let mut rows = Rows::new(&mut out, "h");
+            rows.figure::<6>(value);
+            rows.whole(digits.unsigned_abs() as u32);
+            rows.end_row();
+            rows.finish().unwrap();
+            assert_eq!(String::from_utf8(out).unwrap(), format!("h\n{value:.6},{}\n", digits.abs()));
+        });
+    }
+}

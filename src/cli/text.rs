@@ -1,0 +1,99 @@
+//! Findings as annotated source lines, and a program's summary, for a terminal.
+
+use std::io::{self, Write};
+
+use annotate_snippets::renderer::{AnsiColor, Style};
+use annotate_snippets::{AnnotationKind, Group, Level, Renderer, Snippet};
+
+use crate::finding::{Finding, Severity, Verdict};
+use crate::geometry::{Axis, clock_time, trimmed};
+use crate::run::{Figures, Report};
+
+/// No more of a line than this is shown on either side of a finding's start.
+const CONTEXT_BYTES: usize = 200;
+const PRINTED_SHOWN: usize = 20;
+const OTHER_LINES_SHOWN: usize = 8;
+
+pub(super) fn write_findings(out: &mut impl Write, report: &Report) -> io::Result<()> {
+    report.findings.iter().try_for_each(|finding| writeln!(out, "{}\n", annotated(finding, report)))
+}
+
+fn annotated(finding: &Finding, report: &Report) -> String {
+    let level = match finding.severity {
+        Severity::Error => Level::ERROR,
+        Severity::Warning => Level::WARNING,
+        Severity::Note => Level::NOTE,
+    };
+    let mut group = Group::with_title(level.primary_title(&finding.message).id(finding.rule.name()));
+    if let Some(located) = report.locate(finding) {
+        let (text, marked) = (located.text, finding.span.within(located.text));
+        let start = text.floor_char_boundary(marked.start.saturating_sub(CONTEXT_BYTES));
+        let end = text.floor_char_boundary(marked.start + CONTEXT_BYTES);
+        let label = finding.alarm.as_ref().map(|alarm| format!("alarm {alarm}"));
+        let mark = AnnotationKind::Primary.span(marked.start - start..marked.end.min(end) - start).label(label);
+        let snippet = Snippet::source(&text[start..end]).line_start(finding.place.line as usize).path(located.file);
+        group = group.element(snippet.annotation(mark));
+    }
+    if finding.count > 1 {
+        group = group.element(Level::NOTE.message(repeats(finding)));
+    }
+    if !finding.advice.is_empty() {
+        group = group.element(Level::HELP.message(printable(&finding.advice)));
+    }
+    Renderer::styled().render(&[group])
+}
+
+fn repeats(finding: &Finding) -> String {
+    let lines: Vec<_> = finding.also.iter().take(OTHER_LINES_SHOWN).map(|place| place.line.to_string()).collect();
+    let more = if finding.also.len() > lines.len() { " and more" } else { "" };
+    match lines.len() {
+        0 => format!("{} times", finding.count),
+        1 => format!("{} times; also on line {}", finding.count, lines[0]),
+        _ => format!("{} times; also on lines {}{more}", finding.count, lines.join(", ")),
+    }
+}
+
+/// Text from a program must not drive the terminal.
+fn printable(text: &str) -> String {
+    text.replace(char::is_control, "\u{fffd}")
+}
+
+pub(super) fn write_summary(out: &mut impl Write, report: &Report) -> io::Result<()> {
+    let colour = match report.verdict {
+        Verdict::Passed => AnsiColor::Green,
+        Verdict::Incomplete => AnsiColor::Yellow,
+        Verdict::Failed | Verdict::Refused => AnsiColor::Red,
+    };
+    let style = Style::new().bold().fg_color(Some(colour.into()));
+    let tally = Some(report.tally()).filter(|tally| !tally.is_empty() && report.figures.is_some());
+    let tally = tally.map(|tally| format!(" with {tally}")).unwrap_or_default();
+    writeln!(out, "{}: {style}{}{style:#}{tally}", printable(&report.name), report.verdict.name())?;
+    report.figures.as_ref().map_or(Ok(()), |figures| write_figures(out, figures))
+}
+
+fn write_figures(out: &mut impl Write, figures: &Figures) -> io::Result<()> {
+    let (job, units) = (&figures.job, figures.units);
+    let mut row = |label: &str, text: &str| writeln!(out, "  {label:<14} {}", printable(text));
+    row("simulated", &format!("{} blocks of {} on {}", figures.blocks, job.dialect, job.machine.name))?;
+    row("cycle time", &clock_time(figures.cycle_time_s))?;
+    if !figures.extents.is_empty() {
+        let figure = |value_mm: f64| trimmed(value_mm / units.mm(), units.decimals());
+        let spans = Axis::LINEAR.map(|axis| {
+            format!("{axis} {} to {}", figure(figures.extents.min[axis]), figure(figures.extents.max[axis]))
+        });
+        row("cuts span", &format!("{} {}", spans.join(", "), units.symbol()))?;
+        let at = Some(figures.max_contour_error_at.line).filter(|_| figures.max_contour_error_mm >= 0.0005);
+        let at = at.map(|line| format!(", on line {line}")).unwrap_or_default();
+        row("contour error", &format!("{} at most{at}", units.show(figures.max_contour_error_mm)))?;
+    }
+    for (index, line) in figures.printed.iter().take(PRINTED_SHOWN).enumerate() {
+        row(if index == 0 { "printed" } else { "" }, line)?;
+    }
+    if figures.printed.len() > PRINTED_SHOWN {
+        row("", "and more, which --json lists")?;
+    }
+    for (index, assumed) in figures.assumptions.iter().enumerate() {
+        row(if index == 0 { "assumed" } else { "" }, &format!("{assumed} ({})", assumed.option()))?;
+    }
+    Ok(())
+}

@@ -1,0 +1,333 @@
+//! The machine file: axes, servo and control. `assets/machines` holds commented examples.
+
+use std::path::Path;
+
+use serde::{Deserialize, Serialize};
+
+use super::file::{SettingsError, from_ron, read_text};
+use super::range;
+use super::setup::Position;
+use crate::geometry::{Axis, Pose};
+
+const VERSION: u32 = 1;
+
+pub(crate) const PRESETS: [(&str, &str); 3] = [
+    ("mill", include_str!("../../assets/machines/mill.ron")),
+    ("router", include_str!("../../assets/machines/router.ron")),
+    ("textbook", include_str!("../../assets/machines/textbook.ron")),
+];
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct Machine {
+    version: u32,
+    pub name: String,
+    pub control: Control,
+    /// Acc/dec after interpolation, for cutting moves.
+    pub accel: Filter,
+    pub rapid: Rapid,
+    pub axes: Axes,
+    pub spindle: Spindle,
+    pub tool_change: ToolChange,
+    /// Where part zero is taken to be, in machine coordinates, if nothing says.
+    pub assumed_work_offset: Position,
+    /// Where G30 goes.
+    #[serde(default)]
+    pub second_reference: Position,
+    #[serde(default)]
+    pub cutter_comp: CutterComp,
+    #[serde(default)]
+    pub cycles: Cycles,
+    #[serde(default)]
+    pub limits: Limits,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct Control {
+    #[serde(deserialize_with = "range::period::of")]
+    pub period_ms: f64,
+    /// The least input increment.
+    #[serde(deserialize_with = "range::increment::of")]
+    pub increment_um: f64,
+    /// Interpolation units in one increment.
+    #[serde(deserialize_with = "range::subdivision::of")]
+    pub subdivision: u32,
+    #[serde(deserialize_with = "range::speed::of")]
+    pub max_feed_mm_min: f64,
+    #[serde(deserialize_with = "range::positive::of")]
+    pub in_position_mm: f64,
+    #[serde(default, deserialize_with = "range::positive::optional")]
+    pub following_error_limit_mm: Option<f64>,
+    /// How far an arc's start and end radii may differ. Absent, the dialect decides.
+    #[serde(default, deserialize_with = "range::positive::optional")]
+    pub arc_tolerance_mm: Option<f64>,
+}
+
+impl Control {
+    /// The size of one interpolation unit.
+    pub fn pulse_mm(&self) -> f64 {
+        self.increment_um / 1000.0 / f64::from(self.subdivision)
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct Filter {
+    pub shape: AccelShape,
+    #[serde(deserialize_with = "range::time_constant::of")]
+    pub time_ms: f64,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub(crate) enum AccelShape {
+    None,
+    Exponential,
+    Linear,
+    Bell,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct Rapid {
+    pub path: RapidPath,
+    /// A limit on the speed along a straight rapid, besides each axis's own.
+    #[serde(default, deserialize_with = "range::speed::optional")]
+    pub path_limit_mm_min: Option<f64>,
+    pub accel: Filter,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub(crate) enum RapidPath {
+    /// The axes arrive together.
+    Straight,
+    /// Each axis runs at its own rate, so the shorter moves end first.
+    DogLeg,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct Axes {
+    pub x: LinearAxis,
+    pub y: LinearAxis,
+    pub z: LinearAxis,
+    #[serde(default)]
+    pub a: Option<RotaryAxis>,
+    #[serde(default)]
+    pub b: Option<RotaryAxis>,
+    #[serde(default)]
+    pub c: Option<RotaryAxis>,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct LinearAxis {
+    /// The stored limits, in machine coordinates.
+    #[serde(default, deserialize_with = "range::coordinate::optional")]
+    pub min_mm: Option<f64>,
+    #[serde(default, deserialize_with = "range::coordinate::optional")]
+    pub max_mm: Option<f64>,
+    #[serde(deserialize_with = "range::speed::of")]
+    pub rapid_mm_min: f64,
+    #[serde(deserialize_with = "range::gain::of")]
+    pub gain_per_s: f64,
+    #[serde(default, deserialize_with = "range::share::of")]
+    pub feed_forward: f64,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct RotaryAxis {
+    #[serde(deserialize_with = "range::speed::of")]
+    pub rapid_deg_min: f64,
+    #[serde(deserialize_with = "range::gain::of")]
+    pub gain_per_s: f64,
+    #[serde(default, deserialize_with = "range::share::of")]
+    pub feed_forward: f64,
+}
+
+impl Axes {
+    /// The settings of an axis. Inside the control a degree counts as a millimetre.
+    pub fn get(&self, axis: Axis) -> Option<LinearAxis> {
+        let rotary = match axis {
+            Axis::X => return Some(self.x.clone()),
+            Axis::Y => return Some(self.y.clone()),
+            Axis::Z => return Some(self.z.clone()),
+            Axis::A => self.a.as_ref()?,
+            Axis::B => self.b.as_ref()?,
+            Axis::C => self.c.as_ref()?,
+        };
+        Some(LinearAxis {
+            min_mm: None,
+            max_mm: None,
+            rapid_mm_min: rotary.rapid_deg_min,
+            gain_per_s: rotary.gain_per_s,
+            feed_forward: rotary.feed_forward,
+        })
+    }
+
+    /// The stored limits; infinite where there is none.
+    pub fn travel(&self) -> crate::geometry::Bounds {
+        crate::geometry::Bounds {
+            min: Pose::from_fn(|axis| self.get(axis).and_then(|a| a.min_mm).unwrap_or(f64::NEG_INFINITY)),
+            max: Pose::from_fn(|axis| self.get(axis).and_then(|a| a.max_mm).unwrap_or(f64::INFINITY)),
+        }
+    }
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct Spindle {
+    #[serde(default, deserialize_with = "range::speed::optional")]
+    pub max_rpm: Option<f64>,
+    /// The time that a change of 10,000 rpm takes, for which the program waits.
+    #[serde(deserialize_with = "range::seconds::of")]
+    pub run_up_s_per_10000_rpm: f64,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct ToolChange {
+    #[serde(deserialize_with = "range::seconds::of")]
+    pub time_s: f64,
+    /// Whether M06 first takes Z to the reference point.
+    pub retract: bool,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields, default)]
+pub(crate) struct CutterComp {
+    pub start_up: StartUp,
+    pub corners: Corners,
+    /// Blocks read ahead; all but two of them may lack a move in the plane.
+    #[serde(deserialize_with = "range::blocks::of")]
+    pub blocks_ahead: u32,
+}
+
+impl Default for CutterComp {
+    fn default() -> Self {
+        Self { start_up: StartUp::A, corners: Corners::Lines, blocks_ahead: 3 }
+    }
+}
+
+/// How Fanuc and Haas controls enter and leave cutter compensation.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub(crate) enum StartUp {
+    /// Straight to the point square to the first contour element.
+    A,
+    /// Around the corner, if it is an outside one.
+    B,
+    /// As B, and a G41 or G42 with no move shifts the tool too.
+    C,
+}
+
+/// How the tool gets around an outside corner.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub(crate) enum Corners {
+    Lines,
+    Arcs,
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields, default)]
+pub(crate) struct Cycles {
+    /// How far G73 backs off. Absent, the dialect decides.
+    #[serde(deserialize_with = "range::size::optional")]
+    pub chip_break_mm: Option<f64>,
+    /// How far short of the last depth G83's rapid stops. Absent, the dialect decides.
+    #[serde(deserialize_with = "range::size::optional")]
+    pub peck_clearance_mm: Option<f64>,
+    /// The direction in which G76 and G87 shift the tool by Q, from the plane's first axis.
+    #[serde(deserialize_with = "range::coordinate::of")]
+    pub bore_shift_deg: f64,
+}
+
+/// Where Aircut stops simulating. A program that reaches one is `incomplete`.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields, default)]
+pub(crate) struct Limits {
+    #[serde(deserialize_with = "range::positive::of")]
+    pub time_h: f64,
+    /// Blocks run, and moves made, beyond one for each block in the files.
+    #[serde(deserialize_with = "range::count::of")]
+    pub repeats: u64,
+    /// Pecks, over all the holes of one block.
+    #[serde(deserialize_with = "range::passes::of")]
+    pub cycle_passes: u32,
+}
+
+impl Default for Limits {
+    fn default() -> Self {
+        Self { time_h: 30.0, repeats: 5_000_000, cycle_passes: 20_000 }
+    }
+}
+
+impl Machine {
+    /// A preset by name, or else a machine file by path.
+    pub fn load(name_or_path: &str) -> Result<Self, SettingsError> {
+        if let Some((name, text)) = PRESETS.iter().find(|(name, _)| name.eq_ignore_ascii_case(name_or_path)) {
+            return Self::from_ron(text, name);
+        }
+        let path = Path::new(name_or_path);
+        if path.extension().is_none() && !path.exists() {
+            let presets = PRESETS.map(|(name, _)| name).join(", ");
+            return Err(SettingsError(format!("There is no machine `{name_or_path}`: give {presets} or a .ron file.")));
+        }
+        Self::from_ron(&read_text(path)?, name_or_path)
+    }
+
+    pub fn from_ron(text: &str, origin: &str) -> Result<Self, SettingsError> {
+        from_ron::<Self>(text, origin, VERSION)?.validated(origin)
+    }
+
+    /// Checks what no single key can show.
+    pub(super) fn validated(self, origin: &str) -> Result<Self, SettingsError> {
+        let travel = self.axes.travel();
+        match Axis::LINEAR.into_iter().find(|&axis| travel.min[axis] >= travel.max[axis]) {
+            Some(axis) => {
+                let key = format!("axes.{axis}").to_lowercase();
+                Err(SettingsError(format!("{origin}: `{key}.min_mm` must be less than `{key}.max_mm`.")))
+            }
+            None => Ok(self),
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn refusal(from: &str, to: &str) -> String {
+        let text = PRESETS[0].1.replacen(from, to, 1);
+        assert_ne!(text, PRESETS[0].1);
+        Machine::from_ron(&text, "m.ron").unwrap_err().0
+    }
+
+    #[test]
+    fn every_preset_loads_under_its_own_name() {
+        for (name, _) in PRESETS {
+            assert_eq!(Machine::load(name).unwrap().name, name);
+        }
+    }
+
+    #[test]
+    fn a_bad_value_is_refused_with_its_key_and_line() {
+        let line = PRESETS[0].1.lines().position(|line| line.contains("period_ms")).unwrap() + 1;
+        for bad in ["0", "-1", "NaN", "inf"] {
+            let message = refusal("period_ms: 2", &format!("period_ms: {bad}"));
+            assert!(message.starts_with(&format!("m.ron:{line}:")), "{message}");
+            assert!(message.contains("control.period_ms"), "{message}");
+        }
+        assert!(refusal("gain_per_s", "gian_per_s").contains("gian_per_s"));
+        assert!(refusal("min_mm: -1020", "min_mm: 5").contains("axes.x.min_mm"));
+    }
+
+    #[test]
+    fn a_newer_file_is_named_as_such_whatever_it_holds() {
+        assert!(refusal("version: 1,", "version: 2, pallets: 4,").contains("newer Aircut"));
+    }
+}

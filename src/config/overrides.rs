@@ -1,0 +1,93 @@
+//! `--set KEY=VALUE`: changing one value of a machine by its dotted path.
+
+use serde_json::Value;
+
+use super::{Machine, SettingsError};
+
+impl Machine {
+    pub fn with_overrides<S: AsRef<str>>(self, assignments: &[S]) -> Result<Self, SettingsError> {
+        let changed = assignments.iter().map(AsRef::as_ref).try_fold(self, |machine, assignment| {
+            machine.with_override(assignment).map_err(|cause| SettingsError(format!("--set {assignment}: {cause}.")))
+        })?;
+        changed.validated("--set")
+    }
+
+    fn with_override(&self, assignment: &str) -> Result<Self, String> {
+        let (key, text) = assignment.split_once('=').ok_or("write KEY=VALUE, such as accel.time_ms=24")?;
+        let path: Vec<_> = key.trim().split('.').collect();
+        if path == ["version"] {
+            return Err("the format's version is not a setting".into());
+        }
+        let mut tree = serde_json::to_value(self).map_err(|error| error.to_string())?;
+        assign(&mut tree, &path, text.trim())?;
+        serde_json::from_value(tree).map_err(|error| error.to_string())
+    }
+}
+
+fn assign(node: &mut Value, path: &[&str], text: &str) -> Result<(), String> {
+    match (node, path) {
+        (Value::Object(fields), ["*", rest @ ..]) => {
+            // A key such as `min_mm` belongs to some axes only.
+            let results: Vec<_> = fields.values_mut().map(|field| assign(field, rest, text)).collect();
+            results.into_iter().reduce(|first, next| first.clone().or(next).or(first)).unwrap_or(Ok(()))
+        }
+        (Value::Object(fields), path) => {
+            let keys = fields.keys().map(String::as_str).collect::<Vec<_>>().join(", ");
+            let [key, rest @ ..] = path else { return Err(format!("name one of its keys: {keys}")) };
+            let field = fields.get_mut(&key.to_lowercase());
+            assign(field.ok_or_else(|| format!("there is no key `{key}`; the keys here are {keys}"))?, rest, text)
+        }
+        (leaf, []) => {
+            *leaf = parse_like(leaf, text)?;
+            Ok(())
+        }
+        (_, [key, ..]) => Err(format!("this machine has nothing with a key `{key}` there")),
+    }
+}
+
+/// `text` as the same kind of value as `old`.
+fn parse_like(old: &Value, text: &str) -> Result<Value, String> {
+    match old {
+        Value::String(_) => Ok(text.to_lowercase().replace('-', "_").into()),
+        Value::Bool(_) => text.parse::<bool>().map(Value::from).map_err(|_| "give true or false".into()),
+        _ if text.eq_ignore_ascii_case("none") => Ok(Value::Null),
+        _ => match (text.parse::<u64>(), text.parse::<f64>()) {
+            (Ok(whole), _) => Ok(whole.into()),
+            (_, Ok(number)) if number.is_finite() => Ok(number.into()),
+            _ => Err(format!("`{text}` is not a number")),
+        },
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::config::{AccelShape, Machine};
+
+    fn set(assignment: &str) -> Result<Machine, String> {
+        Machine::load("textbook").unwrap().with_overrides(&[assignment]).map_err(|error| error.0)
+    }
+
+    #[test]
+    fn a_star_reaches_every_axis_that_has_the_key() {
+        let axes = set("axes.*.gain_per_s=45").unwrap().axes;
+        assert_eq!([axes.x.gain_per_s, axes.z.gain_per_s, axes.a.unwrap().gain_per_s], [45.0; 3]);
+        assert_eq!(set("axes.*.max_mm=7.5").unwrap().axes.y.max_mm, Some(7.5));
+        assert_eq!(set("accel.shape=none").unwrap().accel.shape, AccelShape::None);
+    }
+
+    #[test]
+    fn a_refusal_names_the_key_and_the_cause() {
+        for (assignment, cause) in [
+            ("accel.tim_ms=1", "time_ms"),
+            ("axes.*.gain=1", "gain_per_s"),
+            ("accel.shape=sine", "exponential"),
+            ("control.period_ms=0", "out of range"),
+            ("control.period_ms=NaN", "not a number"),
+            ("accel=3", "shape"),
+            ("accel.time_ms", "KEY=VALUE"),
+        ] {
+            let message = set(assignment).unwrap_err();
+            assert!(message.contains(assignment) && message.contains(cause), "{message}");
+        }
+    }
+}

@@ -1,0 +1,214 @@
+//! The setup file: what is known of one job. Whatever it leaves out is inferred.
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::fmt;
+use std::path::Path;
+
+use clap::ValueEnum;
+use serde::{Deserialize, Serialize};
+
+use super::file::{SettingsError, from_ron, read_text};
+use super::machine::PRESETS;
+use super::{Tool, range};
+use crate::finding::Rule;
+use crate::geometry::{Pose, Units};
+
+const VERSION: u32 = 1;
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields, default)]
+pub(crate) struct Setup {
+    version: Option<u32>,
+    /// A preset, or a machine file relative to this one.
+    pub machine: Option<String>,
+    pub dialect: Option<Dialect>,
+    /// The units until a G20 or G21.
+    pub units: Option<Units>,
+    pub whole_numbers: Option<WholeNumbers>,
+    /// The number or name of the program to run, in a file that holds several.
+    pub program: Option<String>,
+    pub work_offsets: BTreeMap<WorkSystem, Position>,
+    pub tools: BTreeMap<u32, Tool>,
+    /// H and D offsets that are not simply the length and radius of the tool of that number.
+    pub length_offsets_mm: BTreeMap<u32, Offset>,
+    pub radius_offsets_mm: BTreeMap<u32, Offset>,
+    /// What the D offsets that are given nowhere hold.
+    pub other_radius_offsets: Option<RadiusOffsets>,
+    pub variables: BTreeMap<u32, f64>,
+    /// The block delete switches, 1 to 9, that are on.
+    pub block_delete: BTreeSet<u8>,
+    pub rules_off: BTreeSet<Rule>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, ValueEnum)]
+#[serde(rename_all = "lowercase")]
+#[value(rename_all = "lower")]
+pub(crate) enum Dialect {
+    Fanuc,
+    Haas,
+    LinuxCnc,
+    Grbl,
+}
+
+impl Dialect {
+    pub const ALL: [Self; 4] = [Self::Fanuc, Self::Haas, Self::LinuxCnc, Self::Grbl];
+
+    /// As written in options, setups and reports.
+    pub fn key(self) -> &'static str {
+        ["fanuc", "haas", "linuxcnc", "grbl"][self as usize]
+    }
+
+    /// Fanuc and Haas share a tape format and a macro language; the others descend from RS274/NGC.
+    pub fn is_fanuc_like(self) -> bool {
+        matches!(self, Self::Fanuc | Self::Haas)
+    }
+}
+
+impl fmt::Display for Dialect {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(["Fanuc", "Haas", "LinuxCNC", "Grbl"][*self as usize])
+    }
+}
+
+/// What a dimension with no decimal point counts.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, ValueEnum)]
+#[serde(rename_all = "snake_case")]
+pub(crate) enum WholeNumbers {
+    /// X10 is 10 mm
+    Units,
+    /// X10 is 0.010 mm
+    Increments,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, ValueEnum)]
+#[serde(rename_all = "snake_case")]
+pub(crate) enum RadiusOffsets {
+    /// The program gives the tool's centre, and D holds only wear
+    Zero,
+    /// The program gives the part's edge, and D holds the radius of the tool in the comments
+    ToolRadius,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(transparent)]
+pub(crate) struct Offset(#[serde(deserialize_with = "range::coordinate::of")] pub f64);
+
+/// A point in machine coordinates.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields, default)]
+pub(crate) struct Position {
+    #[serde(deserialize_with = "range::coordinate::of")]
+    pub x_mm: f64,
+    #[serde(deserialize_with = "range::coordinate::of")]
+    pub y_mm: f64,
+    #[serde(deserialize_with = "range::coordinate::of")]
+    pub z_mm: f64,
+    #[serde(deserialize_with = "range::coordinate::of")]
+    pub a_deg: f64,
+    #[serde(deserialize_with = "range::coordinate::of")]
+    pub b_deg: f64,
+    #[serde(deserialize_with = "range::coordinate::of")]
+    pub c_deg: f64,
+}
+
+impl Position {
+    pub fn pose(&self) -> Pose {
+        Pose([self.x_mm, self.y_mm, self.z_mm, self.a_deg, self.b_deg, self.c_deg])
+    }
+}
+
+/// A work coordinate system, written as the code that selects it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[serde(try_from = "String", into = "String")]
+pub(crate) enum WorkSystem {
+    /// 1 to 6 are G54 to G59; 7 to 9 are LinuxCNC's G59.1 to G59.3.
+    Standard(u8),
+    /// G54.1 P, or Haas's G154 P.
+    Extended(u16),
+}
+
+impl WorkSystem {
+    pub const G54: Self = Self::Standard(1);
+    pub const LAST_EXTENDED: u16 = 300;
+}
+
+impl Default for WorkSystem {
+    fn default() -> Self {
+        Self::G54
+    }
+}
+
+impl fmt::Display for WorkSystem {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match *self {
+            Self::Standard(number @ ..=6) => write!(f, "G{}", 53 + number),
+            Self::Standard(number) => write!(f, "G59.{}", number - 6),
+            Self::Extended(number) => write!(f, "G54.1 P{number}"),
+        }
+    }
+}
+
+impl From<WorkSystem> for String {
+    fn from(system: WorkSystem) -> Self {
+        system.to_string()
+    }
+}
+
+impl TryFrom<String> for WorkSystem {
+    type Error = String;
+
+    fn try_from(name: String) -> Result<Self, String> {
+        let plain = |text: &str| text.to_uppercase().replace(' ', "").replace("G154", "G54.1");
+        let mut systems = (1..=9).map(Self::Standard).chain((1..=Self::LAST_EXTENDED).map(Self::Extended));
+        systems
+            .find(|system| plain(&system.to_string()) == plain(&name))
+            .ok_or_else(|| format!("`{name}` is not a work system such as G54, G59.1 or G54.1 P3"))
+    }
+}
+
+impl Setup {
+    pub fn load(path: &Path) -> Result<Self, SettingsError> {
+        let mut setup = Self::from_ron(&read_text(path)?, &path.display().to_string())?;
+        if let Some(machine) = setup.machine.as_mut().filter(|name| PRESETS.iter().all(|(preset, _)| preset != name)) {
+            *machine = path.with_file_name(&machine).display().to_string();
+        }
+        Ok(setup)
+    }
+
+    pub fn from_ron(text: &str, origin: &str) -> Result<Self, SettingsError> {
+        let setup: Self = from_ron(text, origin, VERSION)?;
+        let fail = |cause: String| Err(SettingsError(format!("{origin}: {cause}.")));
+        if setup.version.is_none() {
+            return fail(format!("`version` is missing: begin with `version: {VERSION},`"));
+        }
+        if let Some(switch) = setup.block_delete.iter().find(|switch| !(1..=9).contains(*switch)) {
+            return fail(format!("`block_delete`: there is no switch {switch}; give 1 to 9"));
+        }
+        if let Some((number, _)) = setup.variables.iter().find(|(_, value)| !value.is_finite()) {
+            return fail(format!("`variables.{number}` is not a number"));
+        }
+        Ok(setup)
+    }
+
+    /// This setup, with whatever `top` gives in place of its own values.
+    pub fn overlaid(mut self, top: &Self) -> Self {
+        self.machine = top.machine.clone().or(self.machine);
+        self.dialect = top.dialect.or(self.dialect);
+        self.units = top.units.or(self.units);
+        self.whole_numbers = top.whole_numbers.or(self.whole_numbers);
+        self.program = top.program.clone().or(self.program);
+        self.other_radius_offsets = top.other_radius_offsets.or(self.other_radius_offsets);
+        for (number, tool) in &top.tools {
+            let length_mm = tool.length_mm.or(self.tools.get(number).and_then(|old| old.length_mm));
+            self.tools.insert(*number, Tool { length_mm, ..tool.clone() });
+            self.radius_offsets_mm.remove(number);
+        }
+        self.work_offsets.extend(&top.work_offsets);
+        self.length_offsets_mm.extend(&top.length_offsets_mm);
+        self.radius_offsets_mm.extend(&top.radius_offsets_mm);
+        self.variables.extend(&top.variables);
+        self.block_delete.extend(&top.block_delete);
+        self.rules_off.extend(&top.rules_off);
+        self
+    }
+}

@@ -1,0 +1,128 @@
+//! The findings of one run, kept short enough to read: what repeats becomes one entry with a count.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use super::{Finding, Rule, Severity, Verdict};
+
+/// Entries stored for one rule. Later ones are only counted, which bounds memory.
+const STORED: usize = 100;
+/// Other lines remembered by one entry.
+const OTHER_LINES: usize = 50;
+/// The same error on this many lines is listed line by line, since each needs its own mending.
+const SAME_ERRORS_LISTED: usize = 3;
+/// Different messages of one rule that are listed before they count as one habit of the program.
+const ERRORS_LISTED: usize = 20;
+const OTHERS_LISTED: usize = 5;
+
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Findings {
+    by_rule: BTreeMap<Rule, Vec<Finding>>,
+    switched_off: BTreeSet<Rule>,
+}
+
+impl Findings {
+    pub fn without(switched_off: BTreeSet<Rule>) -> Self {
+        Self { by_rule: BTreeMap::new(), switched_off }
+    }
+
+    pub fn add(&mut self, mut finding: Box<Finding>) {
+        let rule = finding.rule;
+        if self.switched_off.contains(&rule) {
+            if finding.severity != Severity::Error && !rule.leaves_gap() {
+                return;
+            }
+            // Silencing a rule must not turn a block that was never run into a pass.
+            let message =
+                format!("Not all of the program was run, for a reason that is switched off: {}.", rule.name());
+            finding = Finding::new(Rule::SwitchedOff, message).on(finding.place);
+        }
+        let entries = self.by_rule.entry(finding.rule).or_default();
+        let same = entries.iter().rposition(|entry| entry.place == finding.place && entry.span == finding.span);
+        match same.or((entries.len() >= STORED).then_some(STORED - 1)) {
+            Some(index) => absorb(&mut entries[index], &finding),
+            None => entries.push(*finding),
+        }
+    }
+
+    pub fn verdict(&self) -> Verdict {
+        if self.by_rule.values().flatten().any(|finding| finding.severity == Severity::Error) {
+            Verdict::Failed
+        } else if self.by_rule.keys().any(|rule| rule.leaves_gap()) {
+            Verdict::Incomplete
+        } else {
+            Verdict::Passed
+        }
+    }
+
+    /// The entries to show, in the order of the program.
+    pub fn listed(&self) -> Vec<Finding> {
+        let mut listed: Vec<_> = self.by_rule.values().flat_map(|entries| condense(entries)).collect();
+        listed.sort_by_key(|finding| (finding.place, finding.span.start, finding.severity));
+        listed
+    }
+}
+
+fn condense(entries: &[Finding]) -> Vec<Finding> {
+    let mut kept: Vec<Finding> = Vec::new();
+    for entry in entries {
+        let alike = |other: &Finding| other.message == entry.message;
+        let apart =
+            entry.severity == Severity::Error && entries.iter().filter(|e| alike(e)).count() <= SAME_ERRORS_LISTED;
+        match kept.iter_mut().find(|other| !apart && alike(other)) {
+            Some(first) => absorb(first, entry),
+            None => kept.push(entry.clone()),
+        }
+    }
+    // Each code that was passed over, and each message, is news of its own.
+    let each_matters = |f: &Finding| f.severity != Severity::Warning || f.rule.leaves_gap();
+    let keep = match kept.first() {
+        Some(first) if each_matters(first) => ERRORS_LISTED,
+        _ if kept.len() > OTHERS_LISTED => 1,
+        _ => OTHERS_LISTED,
+    };
+    for extra in kept.split_off(keep.min(kept.len())) {
+        absorb(&mut kept[keep - 1], &extra);
+    }
+    kept
+}
+
+fn absorb(entry: &mut Finding, repeat: &Finding) {
+    entry.count += repeat.count;
+    for &place in std::iter::once(&repeat.place).chain(&repeat.also) {
+        if entry.also.len() < OTHER_LINES && place != entry.place && !entry.also.contains(&place) {
+            entry.also.push(place);
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::finding::Place;
+
+    fn listed(rule: Rule, lines: u32, message: impl Fn(u32) -> String) -> Vec<(u32, u64)> {
+        let mut findings = Findings::default();
+        for line in 1..=lines {
+            findings.add(Finding::new(rule, message(line)).on(Place { file: 0, line }));
+        }
+        findings.listed().iter().map(|finding| (finding.place.line, finding.count)).collect()
+    }
+
+    #[test]
+    fn a_few_mistakes_are_listed_and_a_habit_is_counted() {
+        assert_eq!(listed(Rule::MissingDecimalPoint, 2, |line| format!("X{line}")), [(1, 1), (2, 1)]);
+        assert_eq!(listed(Rule::MissingDecimalPoint, 5000, |line| format!("X{line}")), [(1, 5000)]);
+        assert_eq!(listed(Rule::LetterO, 2, |_| "GO".into()), [(1, 1), (2, 1)]);
+        assert_eq!(listed(Rule::LetterO, 500, |_| "GO".into()), [(1, 500)]);
+        assert_eq!(listed(Rule::BuilderCode, 2, |_| "M50".into()), [(1, 2)]);
+    }
+
+    #[test]
+    fn switching_off_an_error_never_gives_a_pass() {
+        let mut findings = Findings::without([Rule::NoFeed, Rule::LongDwell].into());
+        findings.add(Finding::new(Rule::LongDwell, "long"));
+        assert_eq!((findings.verdict(), findings.listed().len()), (Verdict::Passed, 0));
+        findings.add(Finding::new(Rule::NoFeed, "no feed"));
+        assert_eq!(findings.verdict(), Verdict::Incomplete);
+    }
+}

@@ -1,0 +1,159 @@
+//! What is wrong, where, and how badly.
+
+mod list;
+mod rule;
+
+use serde::Serialize;
+
+pub(crate) use list::Findings;
+pub(crate) use rule::Rule;
+
+/// How badly something is wrong.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize)]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum Severity {
+    /// The control would refuse it, or something would break.
+    Error,
+    /// It runs, but probably not as it was meant to.
+    Warning,
+    /// Worth knowing.
+    Note,
+}
+
+impl Severity {
+    pub(crate) fn name(self) -> &'static str {
+        match self {
+            Self::Error => "error",
+            Self::Warning => "warning",
+            Self::Note => "note",
+        }
+    }
+}
+
+/// The judgement on a whole program.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum Verdict {
+    /// All of it was simulated, and no error was found.
+    Passed,
+    /// No error was found, but some of it was not simulated.
+    Incomplete,
+    /// It holds an error.
+    Failed,
+    /// It could not be run: unreadable, another language, or bad settings.
+    Refused,
+}
+
+impl Verdict {
+    pub(crate) fn worse(self, other: Self) -> Self {
+        std::cmp::max_by_key(self, other, |&verdict| verdict as u8)
+    }
+
+    pub(crate) fn name(self) -> &'static str {
+        match self {
+            Self::Passed => "passed",
+            Self::Incomplete => "incomplete",
+            Self::Failed => "failed",
+            Self::Refused => "refused",
+        }
+    }
+}
+
+/// A line of one of a run's files.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) struct Place {
+    /// 0 is the main file; called files follow in the order they were first needed.
+    pub file: u16,
+    /// From 1.
+    pub line: u32,
+}
+
+/// A range of bytes within a line. The empty default stands for the whole line.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) struct Span {
+    pub start: u32,
+    pub end: u32,
+}
+
+impl Span {
+    /// The bytes of `line` that are meant.
+    pub fn within(self, line: &str) -> std::ops::Range<usize> {
+        if self == Self::default() {
+            let end = line.trim_end().len();
+            return (line.len() - line.trim_start().len()).min(end)..end;
+        }
+        line.floor_char_boundary(self.start as usize)..line.ceil_char_boundary(self.end as usize)
+    }
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Finding {
+    pub rule: Rule,
+    pub severity: Severity,
+    pub place: Place,
+    pub span: Span,
+    /// What is wrong, with the figures.
+    pub message: String,
+    /// What to do about it.
+    pub advice: String,
+    /// The Fanuc alarm number.
+    pub alarm: Option<String>,
+    /// How often it happened.
+    pub count: u64,
+    /// The first few other lines on which it happened.
+    pub also: Vec<Place>,
+}
+
+/// Findings are built on the error path of every block, so they travel boxed.
+pub(crate) type Checked<T = ()> = Result<T, Box<Finding>>;
+
+impl Finding {
+    /// A finding with no place yet: whoever knows the line adds it.
+    #[cold]
+    pub fn new(rule: Rule, message: impl Into<String>) -> Box<Self> {
+        Box::new(Self {
+            rule,
+            severity: rule.severity(),
+            place: Place::default(),
+            span: Span::default(),
+            message: message.into(),
+            advice: String::new(),
+            alarm: None,
+            count: 1,
+            also: Vec::new(),
+        })
+    }
+
+    pub fn at(mut self: Box<Self>, span: Span) -> Box<Self> {
+        self.span = span;
+        self
+    }
+
+    pub fn on(mut self: Box<Self>, place: Place) -> Box<Self> {
+        self.place = place;
+        self
+    }
+
+    pub fn advice(mut self: Box<Self>, advice: impl Into<String>) -> Box<Self> {
+        self.advice = advice.into();
+        self
+    }
+
+    pub fn alarm(mut self: Box<Self>, number: impl Into<String>) -> Box<Self> {
+        self.alarm = Some(number.into());
+        self
+    }
+
+    /// The same facts under another rule, and so perhaps of another severity.
+    pub fn judged(mut self: Box<Self>, rule: Rule) -> Box<Self> {
+        (self.rule, self.severity) = (rule, rule.severity());
+        self
+    }
+
+    /// The message and the advice as one text.
+    pub fn full_text(&self) -> String {
+        format!("{} {}", self.message, self.advice).trim_end().to_owned()
+    }
+}

@@ -1,0 +1,124 @@
+//! Every kind of finding. The names are stable: scripts and setup files refer to them.
+
+use std::str::FromStr;
+
+use serde::{Deserialize, Serialize};
+
+use super::Severity;
+
+macro_rules! rules {
+    ($($severity:ident { $($rule:ident = $name:literal,)* })*) => {
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+        #[serde(try_from = "String", into = "&str")]
+        pub(crate) enum Rule {
+            $($($rule,)*)*
+        }
+
+        impl Rule {
+            pub const ALL: &[Self] = &[$($(Self::$rule,)*)*];
+
+            pub fn name(self) -> &'static str {
+                match self {
+                    $($(Self::$rule => $name,)*)*
+                }
+            }
+
+            pub fn severity(self) -> Severity {
+                match self {
+                    $($(Self::$rule => Severity::$severity,)*)*
+                }
+            }
+        }
+    };
+}
+
+rules! {
+    Error {
+        CannotRun = "cannot-run",
+        ForeignLanguage = "foreign-language",
+        Syntax = "syntax",
+        LetterO = "letter-o",
+        DecimalComma = "decimal-comma",
+        UnknownCode = "unknown-code",
+        Conflict = "conflicting-words",
+        BadValue = "bad-value",
+        MissingWord = "missing-word",
+        NoFeed = "no-feed",
+        ArcRadius = "arc-radius",
+        ArcCentre = "arc-centre",
+        Compensation = "compensation",
+        Interference = "interference",
+        CornerWord = "corner-word",
+        MissingLabel = "missing-label",
+        Nesting = "nesting",
+        MacroError = "macro-error",
+        MacroAlarm = "macro-alarm",
+        OverTravel = "over-travel",
+        DoesNotFit = "does-not-fit",
+        FollowingError = "following-error",
+    }
+    Warning {
+        NotSimulated = "not-simulated",
+        MissingProgram = "missing-program",
+        UnknownValue = "unknown-value",
+        EndlessLoop = "endless-loop",
+        Limit = "limit",
+        MissingDecimalPoint = "missing-decimal-point",
+        SplitNumber = "split-number",
+        RepeatedWord = "repeated-word",
+        UnusedWord = "unused-word",
+        DependsOnControl = "depends-on-control",
+        UnitChange = "unit-change",
+        LongDwell = "long-dwell",
+        OffsetMismatch = "offset-mismatch",
+        NoLengthOffset = "no-length-offset",
+        SpindleStopped = "spindle-stopped",
+        HomeThroughZero = "home-through-zero",
+        RBelowZ = "r-below-z",
+        ModeLeftOn = "mode-left-on",
+        CompensationBlind = "compensation-blind",
+        FeedLimit = "feed-limit",
+        SpeedLimit = "speed-limit",
+        TapFeed = "tap-feed",
+        NoProgramEnd = "no-program-end",
+    }
+    Note {
+        BuilderCode = "builder-code",
+        OperatorMessage = "operator-message",
+        ProgramRepeats = "program-repeats",
+        SwitchedOff = "switched-off",
+    }
+}
+
+impl Rule {
+    /// Whether a finding of this kind means that part of the program was not simulated.
+    pub fn leaves_gap(self) -> bool {
+        use Rule::*;
+        matches!(self, NotSimulated | MissingProgram | UnknownValue | EndlessLoop | Limit | SwitchedOff)
+    }
+}
+
+impl FromStr for Rule {
+    type Err = String;
+
+    fn from_str(name: &str) -> Result<Self, String> {
+        Self::ALL.iter().copied().find(|rule| rule.name() == name).ok_or_else(|| {
+            let names: Vec<_> = Self::ALL.iter().map(|rule| rule.name()).collect();
+            format!("there is no rule `{name}`; the rules are {}", names.join(", "))
+        })
+    }
+}
+
+impl TryFrom<String> for Rule {
+    type Error = String;
+
+    fn try_from(name: String) -> Result<Self, String> {
+        name.parse()
+    }
+}
+
+impl From<Rule> for &str {
+    fn from(rule: Rule) -> Self {
+        rule.name()
+    }
+}

@@ -1,0 +1,27 @@
+//! Bytes to text to blocks, and what a file reveals about how it should be read.
+//!
+//! Nothing here knows what a code means; that is the interpreter's business.
+
+mod block;
+mod cam_comments;
+mod encoding;
+mod expression;
+mod foreign;
+mod lexeme;
+mod mistake;
+mod parse;
+mod source;
+mod statement;
+mod survey;
+mod tape;
+
+pub(crate) use block::{
+    Address, Assignment, Block, Expr, Function, Keyword, Label, Oddity, Operator, PrintItem, Statement, Value,
+    Variable, Word,
+};
+pub(crate) use cam_comments::tools_in_comments;
+pub(crate) use foreign::foreign_language;
+pub(crate) use parse::{Syntax, parse_block, sequence_number};
+pub(crate) use source::{Cursor, Source};
+pub(crate) use survey::Survey;
+pub(crate) use tape::Tape;

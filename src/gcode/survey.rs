@@ -1,0 +1,354 @@
+//! What a file reveals about its dialect, units and number format, before it is run.
+
+use super::source::first_semicolon;
+use super::{Address, Block, Cursor, Source, Statement, Syntax, Value, parse_block};
+use crate::config::{Dialect, WholeNumbers};
+use crate::geometry::Units;
+
+/// A long file is judged by its two ends, where all but the moves are.
+const HEAD_LINES: u32 = 20_000;
+const TAIL_LINES: u32 = 2_000;
+const MOST_BLOCKS: usize = 30_000;
+
+/// Evidence that settles a dialect, and evidence that only leans toward one.
+const PROOF: u32 = 100;
+const STRONG: u32 = 10;
+const HINT: u32 = 3;
+
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Survey {
+    /// Each kind of clue once: the dialect that it points to, its weight, and its description.
+    clues: Vec<(Dialect, u32, &'static str)>,
+    /// The addresses and the G and M codes (in tenths) that the file uses.
+    addresses: [bool; Address::COUNT],
+    g_codes: std::collections::BTreeSet<u32>,
+    m_codes: std::collections::BTreeSet<u32>,
+    /// The first G20 or G21.
+    pub stated_units: Option<Units>,
+    /// Whether blocks, and not remarks, follow the semicolons.
+    pub code_follows_semicolons: bool,
+    numbers: Numbers,
+    lathe_words: bool,
+    is_laser: bool,
+    writes_points: bool,
+}
+
+/// How the dimensions are written.
+#[derive(Clone, Debug, Default)]
+struct Numbers {
+    /// The sizes of those with no point, zeros aside.
+    bare: Vec<f64>,
+    /// Counts of `X10.`, of `X10.5`, and of those with exactly four decimals.
+    whole_with_point: usize,
+    fractional: usize,
+    four_decimals: usize,
+    largest: f64,
+    feeds: Vec<f64>,
+}
+
+impl Survey {
+    pub fn of(source: &Source) -> Self {
+        let line = |line: u32| Cursor { line: line.min(source.line_count()), offset: 0 };
+        let ends = [
+            line(0)..line(HEAD_LINES),
+            line(HEAD_LINES.max(source.line_count().saturating_sub(TAIL_LINES)))..source.end(),
+        ];
+        let mut survey = Self::default();
+        survey.read_semicolons(source);
+        let mut block = Block::default();
+        for range in ends {
+            for (cursor, text) in source.blocks(range, survey.code_follows_semicolons).take(MOST_BLOCKS) {
+                if parse_block(text, cursor.offset, Syntax::default(), &mut block).is_ok() {
+                    survey.read_block(text, &block);
+                }
+            }
+        }
+        match source.name.rsplit_once('.').map(|(_, extension)| extension.to_lowercase()).as_deref() {
+            Some("ngc") => survey.clue(Dialect::LinuxCnc, 2 * STRONG, "the .ngc file name"),
+            Some("gcode" | "gc") => survey.clue(Dialect::Grbl, HINT, "the file name"),
+            _ => {}
+        }
+        let (pointed, bare) = (survey.numbers.whole_with_point + survey.numbers.fractional, &survey.numbers.bare);
+        survey.writes_points = pointed > 0 && (pointed >= bare.len() || median(bare) < Some(1000.0));
+        survey.is_laser |= survey.m_codes.contains(&4) && !survey.addresses[Address::Z.index()];
+        survey.is_laser &= !survey.dialect().0.is_fanuc_like();
+        survey
+    }
+
+    fn clue(&mut self, dialect: Dialect, weight: u32, description: &'static str) {
+        if !self.clues.contains(&(dialect, weight, description)) {
+            self.clues.push((dialect, weight, description));
+        }
+    }
+
+    fn read_semicolons(&mut self, source: &Source) {
+        let (mut code, mut remarks, mut block) = (0, 0, Block::default());
+        for line in (0..source.line_count().min(HEAD_LINES)).map(|index| source.line(index)) {
+            let Some(at) = first_semicolon(line) else { continue };
+            let parsed = parse_block(line, at as u32 + 1, Syntax::default(), &mut block).is_ok();
+            match parsed.then(|| !block.words.is_empty() || block.computes()) {
+                Some(false) => {}
+                Some(true) if !line[..at].trim().is_empty() => code += 1,
+                _ => remarks += 1,
+            }
+        }
+        self.code_follows_semicolons = code > remarks;
+        if self.code_follows_semicolons {
+            self.clue(Dialect::Fanuc, STRONG, "`;` between blocks");
+        } else if remarks > 0 {
+            self.clue(Dialect::Grbl, HINT, "`;` comments");
+        }
+    }
+
+    fn read_block(&mut self, line: &str, block: &Block) {
+        for word in &block.words {
+            self.addresses[word.address.index()] = true;
+            let text = &line[word.span.start as usize..word.span.end as usize];
+            let Value::Literal { value, has_point } = word.value else { continue };
+            match word.address {
+                Address::G => self.read_g_code((value * 10.0).round() as u32, block),
+                Address::M => drop(self.m_codes.insert(value as u32)),
+                Address::F => self.numbers.feeds.push(value),
+                Address::T => self.lathe_words |= value >= 100.0 && !block.has(Address::M) || text.len() == 5,
+                Address::U | Address::W => self.lathe_words |= !block.has(Address::P),
+                Address::POLAR_RADIUS | Address::POLAR_ANGLE => self.clue(Dialect::LinuxCnc, PROOF, "polar words"),
+                Address::CHAMFER | Address::ROUND => self.clue(Dialect::Fanuc, STRONG, "corner words"),
+                Address::X | Address::Y | Address::Z | Address::I | Address::J | Address::R => {
+                    if text.ends_with('.') {
+                        self.clue(Dialect::Fanuc, HINT + 1, "numbers that end in a point");
+                    }
+                    if !block.literals(Address::G).any(|code| [4.0, 51.0, 65.0, 66.0, 68.0].contains(&code)) {
+                        self.numbers.read(text, value, has_point);
+                    }
+                }
+                _ => {}
+            }
+        }
+        for code in block.literals(Address::M) {
+            match code as u32 {
+                97 => self.clue(Dialect::Haas, PROOF, "M97"),
+                98 if block.has(Address::Q) || block.has(Address::H) => self.clue(Dialect::Fanuc, PROOF, "M98 Q or H"),
+                29 | 98 | 99 => self.clue(Dialect::Fanuc, STRONG, "Fanuc's M codes"),
+                _ => {}
+            }
+        }
+        if block.computes() {
+            self.read_macro(line, block);
+        }
+        if let Some(span) = block.comment {
+            self.read_comment(&line[span.start as usize..span.end as usize].to_lowercase());
+        }
+    }
+
+    fn read_g_code(&mut self, tenths: u32, block: &Block) {
+        use Dialect::*;
+        let first_time = self.g_codes.insert(tenths);
+        let pointed = |address| {
+            block
+                .words
+                .iter()
+                .any(|w| w.address == address && matches!(w.value, Value::Literal { has_point: true, .. }))
+        };
+        match tenths {
+            200 => drop(self.stated_units.get_or_insert(Units::Inch)),
+            210 => drop(self.stated_units.get_or_insert(Units::Mm)),
+            40 if block.has(Address::X) || block.literals(Address::P).any(|p| p >= 100.0) => {
+                self.clue(Fanuc, HINT + 1, "the form of G04");
+            }
+            40 if pointed(Address::P) => {
+                self.clue(Haas, HINT, "G04 P in seconds");
+                self.clue(Grbl, HINT, "G04 P in seconds");
+            }
+            20 | 30 if block.has(Address::P) => self.clue(LinuxCnc, STRONG, "P turns on an arc"),
+            430 if block.has(Address::H) => self.clue(Fanuc, HINT + 1, "G43 H"),
+            430 => self.clue(LinuxCnc, HINT, "G43 with no H"),
+            640 if block.has(Address::P) => self.clue(LinuxCnc, PROOF, "G64 P"),
+            500 => self.lathe_words |= block.has(Address::S),
+            700..=730 if block.has(Address::P) && block.has(Address::Q) => self.lathe_words = true,
+            700..=720 if block.has(Address::I) && block.has(Address::L) => self.clue(Haas, PROOF, "bolt patterns"),
+            960 => self.lathe_words = true,
+            _ if !first_time => {}
+            120 | 130 | 1030 | 1500 | 1540 | 1870 | 1000 | 1010 | 2340 | 2540 => {
+                self.clue(Haas, PROOF, "Haas's G codes")
+            }
+            1100..=1290 if tenths.is_multiple_of(10) => self.clue(Haas, STRONG, "G110 to G129"),
+            51 | 80 | 150 | 160 | 310 | 370 | 510 | 511 | 541 | 650 | 660 | 680 | 682 | 434 => {
+                self.clue(Fanuc, 2 * STRONG, "Fanuc's G codes");
+            }
+            411 | 421 | 432 | 591..=593 | 611 | 901 | 922 | 923 | 331 => {
+                self.clue(LinuxCnc, PROOF, "LinuxCNC's G codes")
+            }
+            281 | 301 | 382..=385 | 431 | 911 | 921 => self.clue(Grbl, STRONG, "G codes of RS274/NGC"),
+            _ => {}
+        }
+    }
+
+    fn read_macro(&mut self, line: &str, block: &Block) {
+        use Dialect::*;
+        match &block.statement {
+            Some((Statement::OWord { .. } | Statement::ComputedCall { .. }, _)) => {
+                self.clue(LinuxCnc, PROOF, "O-words")
+            }
+            Some((Statement::System(_), _)) => self.clue(Grbl, PROOF, "`$` commands"),
+            Some((Statement::Header(_), span)) => {
+                self.clue(Fanuc, STRONG, "the O number");
+                if line[span.start as usize..span.end as usize].bytes().filter(u8::is_ascii_digit).count() == 5 {
+                    self.clue(Haas, STRONG, "the five-digit O number");
+                }
+            }
+            Some((Statement::TapeMark, _)) => self.clue(Fanuc, 1, "the % marks"),
+            Some(_) => self.clue(Fanuc, PROOF, "Macro B statements"),
+            None if block.condition.is_some() => self.clue(Fanuc, PROOF, "Macro B statements"),
+            None if line.split(['(', ';']).next().is_some_and(|code| code.contains("#<")) => {
+                self.clue(LinuxCnc, PROOF, "named parameters");
+            }
+            None => self.clue(Fanuc, HINT + 1, "macro variables"),
+        }
+    }
+
+    fn read_comment(&mut self, comment: &str) {
+        use Dialect::*;
+        let mentions = |words: &[&str]| words.iter().any(|word| comment.contains(word));
+        self.is_laser |= mentions(&["lightburn", "laser"]);
+        if mentions(&["grbl", "lightburn", "easel", "tool/mill,", "carbide create"]) {
+            self.clue(Grbl, 2 * STRONG, "its comments");
+        }
+        if mentions(&["linuxcnc", "emc2"]) || ["debug,", "print,", "msg,"].iter().any(|m| comment.starts_with(m)) {
+            self.clue(LinuxCnc, STRONG, "its comments");
+        }
+        if mentions(&["haas"]) {
+            self.clue(Haas, STRONG, "its comments");
+        }
+        if mentions(&["fanuc"]) {
+            self.clue(Fanuc, STRONG, "its comments");
+        }
+    }
+
+    /// The likeliest dialect, and the best reason for it.
+    pub fn dialect(&self) -> (Dialect, &'static str) {
+        use Dialect::*;
+        let of = |dialect| self.clues.iter().filter(move |clue| clue.0 == dialect);
+        let score = |dialect| of(dialect).map(|clue| clue.1).sum::<u32>();
+        let best = |dialect| of(dialect).max_by_key(|clue| clue.1).map(|clue| (clue.1, clue.2)).unwrap_or_default();
+        let beyond_grbl = [410, 420, 430, 730, 810, 820, 830, 840, 850].iter().any(|&code| self.uses_g(code));
+        let tape_family = (score(Fanuc) + score(Haas)).max(u32::from(beyond_grbl));
+        // Haas reads nearly all that Fanuc does, and LinuxCNC nearly all that Grbl does.
+        let dialect = if tape_family > score(LinuxCnc) + score(Grbl) && (tape_family > 1 || beyond_grbl) {
+            let fanuc_only = of(Fanuc).any(|clue| clue.2 == "M98 Q or H");
+            if score(Haas) > 0 && !fanuc_only { Haas } else { Fanuc }
+        } else if score(LinuxCnc) > score(Grbl) || (beyond_grbl && best(Grbl).0 < STRONG) {
+            LinuxCnc
+        } else {
+            Grbl
+        };
+        (dialect, Some(best(dialect).1).filter(|reason| !reason.is_empty()).unwrap_or("the codes it uses"))
+    }
+
+    /// The likelier units of a program that states none. Inch programs have small numbers.
+    pub fn likely_units(&self) -> Units {
+        let Numbers { fractional, four_decimals, largest, .. } = self.numbers;
+        let feed = median(&self.numbers.feeds);
+        let by_decimals = four_decimals * 3 > fractional && largest <= 100.0 && feed.is_none_or(|feed| feed <= 400.0);
+        let by_size = fractional > 0 && largest <= 30.0 && feed.is_some_and(|feed| feed <= 50.0);
+        let modest = fractional > 2 && largest <= 10.0 && feed.is_some_and(|feed| feed < 100.0);
+        if by_decimals || by_size || modest { Units::Inch } else { Units::Mm }
+    }
+
+    /// What `X10` likely means on the Fanuc or Haas control that this program was written for.
+    pub fn whole_numbers(&self) -> WholeNumbers {
+        let Numbers { ref bare, whole_with_point, fractional, .. } = self.numbers;
+        let habit = match whole_with_point {
+            0 => bare.len() >= 3 || fractional == 0,
+            pointed => bare.len() > 3 * pointed && bare.len() > fractional,
+        };
+        if habit && median(bare).is_none_or(|size| size < 1000.0) {
+            WholeNumbers::Units
+        } else {
+            WholeNumbers::Increments
+        }
+    }
+
+    /// Whether leaving the point out is the exception in this program.
+    pub fn writes_points(&self) -> bool {
+        self.writes_points
+    }
+
+    pub fn has_whole_numbers(&self) -> bool {
+        !self.numbers.bare.is_empty()
+    }
+
+    pub fn is_turning(&self) -> bool {
+        self.lathe_words && !self.addresses[Address::Y.index()] && !self.m_codes.contains(&6)
+    }
+
+    /// A laser's "spindle" is its beam, which is rightly off for many feed moves.
+    pub fn is_laser(&self) -> bool {
+        self.is_laser
+    }
+
+    pub fn uses_g(&self, tenths: u32) -> bool {
+        self.g_codes.contains(&tenths)
+    }
+
+    pub fn switches_spindle(&self) -> bool {
+        self.m_codes.range(3..=5).next().is_some()
+    }
+}
+
+impl Numbers {
+    fn read(&mut self, text: &str, value: f64, has_point: bool) {
+        self.largest = self.largest.max(value.abs());
+        if value.fract() != 0.0 {
+            self.fractional += 1;
+            self.four_decimals += usize::from(text.rsplit('.').next().is_some_and(|decimals| decimals.len() == 4));
+        } else if has_point {
+            self.whole_with_point += 1;
+        } else if value != 0.0 {
+            self.bare.push(value.abs());
+        }
+    }
+}
+
+fn median(values: &[f64]) -> Option<f64> {
+    (!values.is_empty()).then(|| *values.to_vec().select_nth_unstable_by(values.len() / 2, f64::total_cmp).1)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn survey(text: &str) -> Survey {
+        Survey::of(&Source::new("part.nc", text.replace('|', "\n")))
+    }
+
+    #[test]
+    fn infers_the_dialect() {
+        for (text, dialect) in [
+            ("%|O1001|T1 M6|G43 H1 Z5.|M30|%", Dialect::Fanuc),
+            ("G0 X1.;G1 Y2. F100;M30;", Dialect::Fanuc),
+            ("%|O01001|G0 X1.|M30|%", Dialect::Haas),
+            ("O100|M97 P10|M30", Dialect::Haas),
+            ("o100 sub|G0 X1.|o100 endsub", Dialect::LinuxCnc),
+            ("G21 G64 P0.01|G0 X1", Dialect::LinuxCnc),
+            ("$H|G0 X1.", Dialect::Grbl),
+            ("G21 G90|G0 X1.5 ; start|M30", Dialect::Grbl),
+        ] {
+            assert_eq!(survey(text).dialect().0, dialect, "{text}");
+        }
+    }
+
+    #[test]
+    fn infers_units_from_the_size_of_the_numbers() {
+        assert_eq!(survey("G0 X1.4375 Y-.3125|G1 Z-.25 F12.").likely_units(), Units::Inch);
+        assert_eq!(survey("G0 X1.5 Y3.|G1 Z-2.5 F300.").likely_units(), Units::Mm);
+        assert_eq!(survey("G0 X120.5 Y30.|G1 Z-2.5 F40.").likely_units(), Units::Mm);
+    }
+
+    #[test]
+    fn infers_what_a_whole_number_counts() {
+        assert_eq!(survey("G0 X10. Y2.5|G0 Z25").whole_numbers(), WholeNumbers::Increments);
+        assert_eq!(survey("G0 X10 Y20|G0 Z25").whole_numbers(), WholeNumbers::Units);
+        assert_eq!(survey("G0 X10 Y22.5|Z25|X40").whole_numbers(), WholeNumbers::Units);
+        assert_eq!(survey("G0 X10000 Y22500|Z-1500").whole_numbers(), WholeNumbers::Increments);
+    }
+}

@@ -1,0 +1,39 @@
+//! The range that each axis covers.
+
+use super::{Axis, Pose};
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Bounds {
+    pub min: Pose,
+    pub max: Pose,
+}
+
+impl Bounds {
+    pub const EMPTY: Self = Self { min: Pose([f64::INFINITY; 6]), max: Pose([f64::NEG_INFINITY; 6]) };
+
+    pub fn between(a: &Pose, b: &Pose) -> Self {
+        let mut bounds = Self { min: *a, max: *a };
+        bounds.include(b);
+        bounds
+    }
+
+    pub fn include(&mut self, pose: &Pose) {
+        for axis in Axis::ALL {
+            self.include_on(axis, pose[axis]);
+        }
+    }
+
+    pub fn include_on(&mut self, axis: Axis, value: f64) {
+        // Plain comparisons compile to one instruction each; `f64::min` also has to sort out NaN.
+        self.min[axis] = if value < self.min[axis] { value } else { self.min[axis] };
+        self.max[axis] = if value > self.max[axis] { value } else { self.max[axis] };
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.min[Axis::X] > self.max[Axis::X]
+    }
+
+    pub fn size(&self, axis: Axis) -> f64 {
+        (self.max[axis] - self.min[axis]).max(0.0)
+    }
+}

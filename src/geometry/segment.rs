@@ -1,0 +1,259 @@
+//! One piece of a path: a straight line, or an arc that may also climb and spiral.
+
+use std::f64::consts::{FRAC_PI_2, TAU};
+
+use glam::{DVec2, DVec3};
+
+use super::{Bounds, Plane, Pose};
+
+/// Points nearer than this are one point: far below any control's increment, far above rounding.
+pub(crate) const SAME_POINT_MM: f64 = 1e-6;
+
+/// The sense of an arc, seen from the plus end of the plane's normal.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Turn {
+    Clockwise,
+    Counterclockwise,
+}
+
+impl Turn {
+    pub fn of(signed: f64) -> Self {
+        if signed < 0.0 { Self::Clockwise } else { Self::Counterclockwise }
+    }
+
+    pub fn sign(self) -> f64 {
+        match self {
+            Self::Clockwise => -1.0,
+            Self::Counterclockwise => 1.0,
+        }
+    }
+}
+
+/// The radius changes evenly with the angle, so an arc always ends on its end point.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct ArcShape {
+    pub plane: Plane,
+    pub centre: DVec2,
+    pub start_radius_mm: f64,
+    pub end_radius_mm: f64,
+    start_angle_rad: f64,
+    /// Positive counterclockwise; beyond 2π for several turns.
+    pub sweep_rad: f64,
+}
+
+impl ArcShape {
+    pub fn turn(&self) -> Turn {
+        Turn::of(self.sweep_rad)
+    }
+
+    /// The whole turns beyond the first sweep.
+    pub fn extra_turns(&self) -> u32 {
+        (self.sweep_rad.abs() / TAU - 1e-9) as u32
+    }
+
+    pub fn length_in_plane_mm(&self) -> f64 {
+        let around = self.sweep_rad * 0.5 * (self.start_radius_mm + self.end_radius_mm);
+        DVec2::new(around, self.end_radius_mm - self.start_radius_mm).length()
+    }
+
+    fn radius_at(&self, fraction: f64) -> f64 {
+        self.start_radius_mm + (self.end_radius_mm - self.start_radius_mm) * fraction
+    }
+
+    fn outward_at(&self, fraction: f64) -> DVec2 {
+        DVec2::from_angle(self.start_angle_rad + self.sweep_rad * fraction)
+    }
+
+    /// How far the arc turns, in its own sense, before it first faces `angle_rad`.
+    fn sweep_to(&self, angle_rad: f64) -> f64 {
+        ((angle_rad - self.start_angle_rad) * self.sweep_rad.signum()).rem_euclid(TAU)
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Segment {
+    pub start: Pose,
+    pub end: Pose,
+    pub arc: Option<ArcShape>,
+}
+
+impl Segment {
+    pub fn line(start: Pose, end: Pose) -> Self {
+        Self { start, end, arc: None }
+    }
+
+    /// An arc about `centre`. One that ends where it starts is a full circle.
+    pub fn arc(start: Pose, end: Pose, plane: Plane, centre: DVec2, turn: Turn, extra_turns: u32) -> Self {
+        let (from, to) = (plane.project(&start) - centre, plane.project(&end) - centre);
+        let mut sweep = (turn.sign() * from.perp_dot(to)).atan2(from.dot(to));
+        if sweep * from.length() < SAME_POINT_MM {
+            sweep = (sweep + TAU).min(TAU);
+        }
+        Self::swept(start, end, plane, centre, turn.sign() * (sweep + TAU * f64::from(extra_turns)))
+    }
+
+    /// An arc whose signed sweep is already known.
+    pub fn swept(start: Pose, end: Pose, plane: Plane, centre: DVec2, sweep_rad: f64) -> Self {
+        let from = plane.project(&start) - centre;
+        let arc = ArcShape {
+            plane,
+            centre,
+            start_radius_mm: from.length(),
+            end_radius_mm: plane.project(&end).distance(centre),
+            start_angle_rad: from.to_angle(),
+            sweep_rad,
+        };
+        Self { start, end, arc: Some(arc) }
+    }
+
+    /// The length travelled by X, Y and Z.
+    pub fn length_mm(&self) -> f64 {
+        match &self.arc {
+            None => self.start.xyz().distance(self.end.xyz()),
+            Some(arc) => {
+                let normal = arc.plane.normal();
+                DVec2::new(arc.length_in_plane_mm(), self.end[normal] - self.start[normal]).length()
+            }
+        }
+    }
+
+    /// The angle travelled by A, B and C together.
+    pub fn rotation_deg(&self) -> f64 {
+        self.start.abc().distance(self.end.abc())
+    }
+
+    /// The length along all six axes, with a degree counted as a millimetre.
+    #[inline]
+    pub fn travel(&self) -> f64 {
+        let turned = self.start.abc().distance_squared(self.end.abc());
+        match self.arc {
+            None => (self.start.xyz().distance_squared(self.end.xyz()) + turned).sqrt(),
+            Some(_) => (self.length_mm().powi(2) + turned).sqrt(),
+        }
+    }
+
+    pub fn moves_in(&self, plane: Plane) -> bool {
+        self.arc.is_some() || plane.project(&self.start).distance(plane.project(&self.end)) > SAME_POINT_MM
+    }
+
+    pub fn point_at(&self, fraction: f64) -> Pose {
+        let along = self.start.lerp(&self.end, fraction);
+        match &self.arc {
+            None => along,
+            Some(arc) => arc.plane.place(arc.centre + arc.outward_at(fraction) * arc.radius_at(fraction), along),
+        }
+    }
+
+    /// The unit direction of travel within `plane`; zero if there is none.
+    pub fn heading_at(&self, fraction: f64, plane: Plane) -> DVec2 {
+        match &self.arc {
+            None => (plane.project(&self.end) - plane.project(&self.start)).normalize_or_zero(),
+            Some(arc) => arc.outward_at(fraction).perp() * arc.sweep_rad.signum(),
+        }
+    }
+
+    /// The same shape with other end points, which for an arc lie on or near its circle.
+    ///
+    /// An end that is pulled back past the other leaves nothing of the segment: `None`.
+    pub fn between(&self, start: Pose, end: Pose, plane: Plane) -> Option<Self> {
+        const SLACK_MM: f64 = 1e-3;
+        let Some(arc) = &self.arc else {
+            let ahead_mm = (plane.project(&end) - plane.project(&start)).dot(self.heading_at(0.0, plane));
+            return (ahead_mm > -SLACK_MM).then(|| Self::line(start, end));
+        };
+        let radial = |pose: &Pose| plane.project(pose) - arc.centre;
+        let radius_mm = radial(&start).length().min(radial(&end).length());
+        let turned = |old: &Pose, new: &Pose| radial(old).perp_dot(radial(new)).atan2(radial(old).dot(radial(new)));
+        let sweep_rad = arc.sweep_rad - turned(&self.start, &start) + turned(&self.end, &end);
+        let ahead_mm = sweep_rad * arc.sweep_rad.signum() * radius_mm;
+        if ahead_mm > SLACK_MM {
+            Some(Self::swept(start, end, plane, arc.centre, sweep_rad))
+        } else {
+            (ahead_mm > -SLACK_MM).then(|| Self::line(start, end))
+        }
+    }
+
+    pub fn bounds(&self) -> Bounds {
+        let mut bounds = Bounds::between(&self.start, &self.end);
+        if let Some(arc) = &self.arc {
+            for quarter in 0..4 {
+                let fraction = arc.sweep_to(FRAC_PI_2 * f64::from(quarter)) / arc.sweep_rad.abs();
+                if fraction < 1.0 {
+                    bounds.include(&self.point_at(fraction));
+                }
+            }
+        }
+        bounds
+    }
+
+    /// The squared distance from `point` to the nearest point of the segment, in X, Y and Z.
+    pub fn distance_squared(&self, point: DVec3) -> f64 {
+        let (start, end) = (self.start.xyz(), self.end.xyz());
+        let Some(arc) = &self.arc else {
+            let (along, offset) = (end - start, point - start);
+            let fraction = (offset.dot(along) / along.length_squared().max(f64::MIN_POSITIVE)).clamp(0.0, 1.0);
+            return (offset - along * fraction).length_squared();
+        };
+        // Unrolled about its centre, a helix is a straight line of arc length against height.
+        let (pose, normal) = (Pose::from(point), arc.plane.normal());
+        let radial = arc.plane.project(&pose) - arc.centre;
+        let sweep = arc.sweep_rad.abs();
+        let (rise, height) = (self.end[normal] - self.start[normal], pose[normal] - self.start[normal]);
+        let mut angle = arc.sweep_to(radial.to_angle());
+        if rise != 0.0 {
+            angle += TAU * ((height / rise * sweep - angle) / TAU).round();
+        }
+        let along = DVec2::new(arc.length_in_plane_mm(), rise);
+        let offset = DVec2::new(angle / sweep * along.x, height);
+        let fraction = offset.dot(along) / along.length_squared();
+        let to_ends = point.distance_squared(start).min(point.distance_squared(end));
+        if (0.0..=1.0).contains(&fraction) {
+            let outward = radial.length() - arc.radius_at(fraction);
+            to_ends.min(outward * outward + (offset - along * fraction).length_squared())
+        } else {
+            to_ends
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::f64::consts::PI;
+
+    use super::*;
+    use crate::geometry::Axis;
+
+    fn at(x: f64, y: f64, z: f64) -> Pose {
+        DVec3::new(x, y, z).into()
+    }
+
+    #[test]
+    fn a_closed_arc_is_a_full_circle_in_either_sense() {
+        for turn in [Turn::Clockwise, Turn::Counterclockwise] {
+            let circle = Segment::arc(at(5.0, 0.0, 0.0), at(5.0, 0.0, 0.0), Plane::Xy, DVec2::ZERO, turn, 0);
+            assert!((circle.length_mm() - 10.0 * PI).abs() < 1e-12);
+            assert_eq!(circle.arc.unwrap().extra_turns(), 0);
+            assert!((circle.point_at(0.25)[Axis::Y] - 5.0 * turn.sign()).abs() < 1e-12);
+        }
+    }
+
+    #[test]
+    fn bounds_reach_the_quadrant_points_that_an_arc_passes() {
+        let centre = DVec2::new(0.0, 10.0);
+        let bounds = Segment::arc(Pose::ZERO, at(10.0, 10.0, 0.0), Plane::Xy, centre, Turn::Clockwise, 0).bounds();
+        assert!(bounds.min.xyz().abs_diff_eq(DVec3::new(-10.0, 0.0, 0.0), 1e-9));
+        assert!(bounds.max.xyz().abs_diff_eq(DVec3::new(10.0, 20.0, 0.0), 1e-9));
+    }
+
+    #[test]
+    fn distance_to_a_helix_agrees_with_a_search_along_it() {
+        let helix = Segment::arc(at(5.0, 0.0, 0.0), at(0.0, 5.0, -9.0), Plane::Xy, DVec2::ZERO, Turn::Clockwise, 2);
+        for step in 0..=20 {
+            let point = helix.point_at(f64::from(step) / 20.0).xyz() + DVec3::new(0.03, -0.02, 0.04);
+            let searched = (0..=200_000)
+                .map(|i| helix.point_at(f64::from(i) / 200_000.0).xyz().distance(point))
+                .fold(f64::INFINITY, f64::min);
+            assert!((helix.distance_squared(point).sqrt() - searched).abs() < 3e-4, "at step {step}");
+        }
+    }
+}

@@ -1,0 +1,106 @@
+//! What Aircut took for granted because nothing said, and how to say otherwise.
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::fmt;
+
+use crate::config::{Dialect, Tool, WholeNumbers, WorkSystem};
+use crate::gcode::Label;
+use crate::geometry::Units;
+
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) enum Assumption {
+    Dialect { dialect: Dialect, evidence: &'static str },
+    Machine(String),
+    Units(Units),
+    WholeNumbers(WholeNumbers, Units),
+    Tools(BTreeMap<u32, Tool>),
+    Program { label: Label, of: usize },
+    WorkOffsets(BTreeSet<WorkSystem>),
+    ZeroLengths(BTreeSet<u32>),
+    ZeroRadii(BTreeSet<u32>),
+    VacantVariables(BTreeSet<u32>),
+}
+
+/// The unknown values that a run has met so far.
+#[derive(Clone, Debug, Default)]
+pub(super) struct Unknowns {
+    pub work_offsets: BTreeSet<WorkSystem>,
+    pub lengths: BTreeSet<u32>,
+    pub radii: BTreeSet<u32>,
+    pub variables: BTreeSet<u32>,
+}
+
+impl Unknowns {
+    pub fn assumptions(&self) -> impl Iterator<Item = Assumption> {
+        [
+            (!self.work_offsets.is_empty()).then(|| Assumption::WorkOffsets(self.work_offsets.clone())),
+            (!self.lengths.is_empty()).then(|| Assumption::ZeroLengths(self.lengths.clone())),
+            (!self.radii.is_empty()).then(|| Assumption::ZeroRadii(self.radii.clone())),
+            (!self.variables.is_empty()).then(|| Assumption::VacantVariables(self.variables.clone())),
+        ]
+        .into_iter()
+        .flatten()
+    }
+}
+
+impl Assumption {
+    /// The option that says otherwise.
+    pub fn option(&self) -> &'static str {
+        match self {
+            Self::Dialect { .. } => "--dialect",
+            Self::Machine(_) => "--machine",
+            Self::Units(_) => "--units",
+            Self::WholeNumbers(..) => "--whole-numbers",
+            Self::Tools(_) => "--tool",
+            Self::Program { .. } => "--program",
+            Self::WorkOffsets(_) | Self::ZeroLengths(_) => "--setup",
+            Self::ZeroRadii(_) => "--tool or --radius-offsets",
+            Self::VacantVariables(_) => "--var",
+        }
+    }
+}
+
+impl fmt::Display for Assumption {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Dialect { dialect, evidence } => write!(f, "The dialect is {dialect}, going by {evidence}"),
+            Self::Machine(name) => write!(f, "The machine is the {name} preset, and its limits are not judged"),
+            Self::Units(Units::Mm) => f.write_str("With no G20 or G21, the units are mm"),
+            Self::Units(Units::Inch) => f.write_str("With no G20 or G21, the units are inches"),
+            Self::WholeNumbers(counts, units) => {
+                let meaning = match (counts, units) {
+                    (WholeNumbers::Units, _) => "10",
+                    (WholeNumbers::Increments, Units::Mm) => "0.010",
+                    (WholeNumbers::Increments, Units::Inch) => "0.0010",
+                };
+                write!(f, "With no decimal point, X10 means {meaning} {}", units.symbol())
+            }
+            Self::Tools(tools) => {
+                let tools = tools.iter().map(|(number, tool)| format!("{number} {tool}"));
+                write!(f, "The tools are as the comments say: {}", list("T", tools))
+            }
+            Self::Program { label, of } => write!(f, "Of the {of} programs in the file, {label} is the one to run"),
+            Self::WorkOffsets(systems) if systems.iter().eq([&WorkSystem::G54]) => {
+                f.write_str("G54 is at the machine's usual part zero")
+            }
+            Self::WorkOffsets(systems) => write!(f, "Unknown work offsets lie on part zero: {}", list("", systems)),
+            Self::ZeroLengths(offsets) => write!(f, "Length offsets match their tools: {}", list("H", offsets)),
+            Self::ZeroRadii(offsets) => {
+                write!(f, "Radius offsets are zero, so the tool's centre follows the program: {}", list("D", offsets))
+            }
+            Self::VacantVariables(numbers) => {
+                write!(f, "Variables read but never set are empty: {}", list("#", numbers))
+            }
+        }
+    }
+}
+
+fn list(prefix: &str, items: impl IntoIterator<Item: fmt::Display>) -> String {
+    const SHOWN: usize = 12;
+    let mut items = items.into_iter();
+    let shown: Vec<_> = items.by_ref().take(SHOWN).map(|item| format!("{prefix}{item}")).collect();
+    match items.count() {
+        0 => shown.join(", "),
+        more => format!("{} and {more} more", shown.join(", ")),
+    }
+}

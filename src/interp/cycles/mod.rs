@@ -1,0 +1,187 @@
+//! Drilling cycles: their stored data, and which holes a block makes.
+
+mod haas;
+mod hole;
+mod tapping;
+
+use glam::DVec2;
+
+use super::modes::Cycle;
+use super::words::Words;
+use super::{Interpreter, MoveKind};
+use crate::config::Dialect;
+use crate::finding::{Checked, Finding, Rule};
+use crate::gcode::Address;
+use crate::geometry::{Axis, AxisSet, Pose};
+use hole::Hole;
+
+const MOST_REPEATS: u32 = 9999;
+
+/// What a cycle keeps from one hole to the next. Levels lie along the plane's normal.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(super) struct CycleData {
+    /// Where the tool stood at the first hole.
+    initial_mm: Option<f64>,
+    r: Option<Level>,
+    bottom: Option<Level>,
+    q_mm: f64,
+    dwell_s: f64,
+    /// I, J and K: Haas's shrinking pecks, or a boring bar's shift.
+    ijk_mm: [Option<f64>; 3],
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+struct Level {
+    value_mm: f64,
+    incremental: bool,
+}
+
+impl Interpreter {
+    pub(super) fn select_cycle(&mut self, cycle: Option<Cycle>) {
+        let state = &mut self.state;
+        if cycle.is_none() {
+            state.rigid_tap &= state.modes.cycle.is_none();
+            state.cycle = CycleData::default();
+        } else if cycle != state.modes.cycle && self.job.dialect_chosen && !self.job.dialect.is_fanuc_like() {
+            state.cycle = CycleData { initial_mm: state.cycle.initial_mm, ..CycleData::default() };
+        }
+        state.doubt.motion &= cycle.is_none();
+        state.modes.cycle = cycle;
+    }
+
+    pub(super) fn drill_block(&mut self, cycle: Cycle, words: &Words<'_>) -> Checked {
+        let repeats = self.read_cycle_data(cycle, words)?;
+        if !words.has_target() && !words.has(Address::R) {
+            return Ok(());
+        }
+        let normal = self.state.modes.plane.normal();
+        let axes = words.axes().without([normal].into_iter().collect::<AxisSet>());
+        if repeats == 0 {
+            words.take_all();
+            return Ok(());
+        }
+        let Some(hole) = self.hole(cycle, repeats, words)? else {
+            let target = self.target_on(axes, words)?;
+            self.line_to(target, super::motion::Pace::Rapid);
+            return Ok(());
+        };
+        for index in 0..repeats {
+            let target = self.target_on(axes, words)?;
+            self.drill(&hole, target, index == 0);
+        }
+        Ok(())
+    }
+
+    /// Stores the block's cycle words, and gives its number of holes.
+    fn read_cycle_data(&mut self, cycle: Cycle, words: &Words<'_>) -> Checked<u32> {
+        let (normal, incremental) = (self.state.modes.plane.normal(), self.state.modes.incremental);
+        let level = |value_mm| Level { value_mm, incremental };
+        let mut data = self.state.cycle;
+        data.initial_mm.get_or_insert(self.state.program[normal]);
+        data.r = self.length(words, Address::R).map(level).or(data.r);
+        data.bottom = self.coordinate(words, normal).map(level).or(data.bottom);
+        data.q_mm = self.length(words, Address::Q).unwrap_or(data.q_mm);
+        // P and L belong to the call if the block has one.
+        let calls = words.m.iter().any(|given| given.meaning.is_some_and(|meaning| meaning.is_call_or_return()));
+        if !calls {
+            data.dwell_s = self.dwell_p(words)?.unwrap_or(data.dwell_s);
+        }
+        let pecks = matches!(cycle, Cycle::Peck | Cycle::ChipBreak);
+        let k_is_length = match self.job.dialect {
+            Dialect::Fanuc => pecks && words.has(Address::I) && !self.job.dialect_chosen,
+            Dialect::Haas => pecks || self.job.dialect_chosen,
+            Dialect::LinuxCnc | Dialect::Grbl => cycle == Cycle::BackBore,
+        };
+        if words.one_shot().is_none() && (k_is_length || matches!(cycle, Cycle::FineBore | Cycle::BackBore)) {
+            let addresses = [Address::I, Address::J, Address::K].into_iter().take(2 + usize::from(k_is_length));
+            for (stored, address) in data.ijk_mm.iter_mut().zip(addresses) {
+                *stored = self.length(words, address).or(*stored);
+            }
+        }
+        // Haas's J is how much faster a tap comes out.
+        if matches!(cycle, Cycle::Tap | Cycle::TapLeft) && self.job.dialect == Dialect::Haas {
+            words.take(Address::J);
+        }
+        self.state.cycle = data;
+        let by_k = if k_is_length { None } else { words.take_whole(Address::K, MOST_REPEATS)? };
+        let by_l = if calls { None } else { words.take_whole(Address::L, MOST_REPEATS)? };
+        Ok(by_l.or(by_k).unwrap_or(1))
+    }
+
+    /// The hole that the stored data describe; `None` if they give no depth and the control lets that pass.
+    fn hole(&mut self, cycle: Cycle, count: u32, words: &Words<'_>) -> Checked<Option<Hole>> {
+        let (data, modes) = (self.state.cycle, self.state.modes);
+        let (normal, fanuc_like) = (modes.plane.normal(), self.job.dialect.is_fanuc_like());
+        let name = format_args!("G{}", cycle as u8);
+        self.uncompensated = true;
+        if modes.side.is_some() && !fanuc_like {
+            let finding =
+                Finding::new(Rule::Compensation, format!("{name} cannot run while cutter compensation is on."));
+            self.refuse_in_dialect(finding.advice("Give G40 first."))?;
+        }
+        let Some(bottom) = data.bottom else {
+            let finding = Finding::new(Rule::MissingWord, format!("{name} has no {normal}, the bottom of the hole."));
+            return match self.job.dialect {
+                _ if self.state.doubt.motion => Ok(None),
+                Dialect::Fanuc => {
+                    self.report(finding.judged(Rule::DependsOnControl).advice("Nothing is drilled."));
+                    Ok(None)
+                }
+                _ => Err(finding),
+            };
+        };
+        if data.r.is_none() && !fanuc_like && !self.state.doubt.motion {
+            self.refuse_in_dialect(Finding::new(
+                Rule::MissingWord,
+                format!("{name} has no R, where the feed starts."),
+            ))?;
+        }
+        // Fanuc fixes a level when it is given. LinuxCNC reads it afresh in each block's distance mode.
+        let from = |level: Level, base_mm: f64| {
+            level.value_mm
+                + if (fanuc_like && level.incremental) || (!fanuc_like && modes.incremental) { base_mm } else { 0.0 }
+        };
+        let initial_mm = data.initial_mm.unwrap_or(self.state.program[normal]);
+        let r_mm = data.r.map_or(initial_mm, |r| from(r, initial_mm));
+        let bottom_mm = from(bottom, r_mm);
+        if r_mm < bottom_mm && cycle != Cycle::BackBore && (normal == Axis::Z || !fanuc_like) {
+            let (r, z) = (modes.units.show(r_mm), modes.units.show(bottom_mm));
+            let message = format!("The R level, {r}, lies below the bottom of the hole, {z}.");
+            let finding = Finding::new(Rule::RBelowZ, message).at(words.span(Address::R));
+            if !fanuc_like {
+                return Err(finding.judged(Rule::BadValue).advice("Check both signs."));
+            }
+            if words.has(Address::R) || words.has(normal.into()) {
+                self.report(finding.advice("The tool rapids down to R and feeds upward. Check both signs."));
+            }
+        }
+        let is_tap = matches!(cycle, Cycle::Tap | Cycle::TapLeft);
+        let pace = self.cutting_pace(if is_tap { MoveKind::Tap } else { MoveKind::Cut }, words)?;
+        if is_tap {
+            self.check_tap(pace, words)?;
+        }
+        let hole = Hole { cycle, initial_mm, r_mm, bottom_mm, pace, pecks: self.pecks(cycle, words)? };
+        self.afford(f64::from(count) * hole.most_pecks())?;
+        if data.r.is_some_and(|r| !r.incremental) {
+            self.anchor(normal);
+        }
+        Ok(Some(hole))
+    }
+
+    /// Refuses a block that would make more passes than the limit.
+    fn afford(&mut self, passes: f64) -> Checked {
+        let limit = self.job.machine.limits.cycle_passes;
+        if passes > f64::from(limit) {
+            let message = format!("This block makes {passes:.0} passes, more than the {limit} that are simulated.");
+            return Err(Finding::new(Rule::Limit, message)
+                .advice("Check Q for a lost decimal point, or raise limits.cycle_passes."));
+        }
+        self.flow.spend(3 * (passes as u64).saturating_sub(1));
+        Ok(())
+    }
+
+    /// The present position, moved within the plane to `point`.
+    fn in_plane(&self, point: DVec2) -> Pose {
+        self.state.modes.plane.place(point, self.state.program)
+    }
+}

@@ -1,0 +1,249 @@
+//! Runs one block, whole or not at all, in the order that a control obeys its words.
+
+use super::codes::{G, OneShot};
+use super::modes::FeedMode;
+use super::words::{Given, Words};
+use super::{Action, Interpreter, Status};
+use crate::finding::{Checked, Finding, Rule, Severity};
+use crate::gcode::{Address, Block, Oddity};
+use crate::geometry::{Axis, Pose};
+
+impl Interpreter {
+    pub(super) fn run_next_block(&mut self) {
+        self.uncompensated = false;
+        let Some(cursor) = self.flow.next_cursor() else { return self.run_off_the_end() };
+        self.place = self.flow.place(cursor);
+        let mut parsed = std::mem::take(&mut self.parsed);
+        let file = self.flow.file_index();
+        let before = self.state;
+        let (outcome, computes) = match self.flow.read(&mut parsed) {
+            Ok(Some(remembered)) => (self.run_block(&remembered), remembered.computes()),
+            Ok(None) => {
+                let outcome = self.run_block(&parsed);
+                let computes = outcome.is_err() && parsed.computes();
+                (outcome, computes)
+            }
+            Err(mistake) => {
+                self.blocks_run += 1;
+                (Err(mistake), false)
+            }
+        };
+        self.parsed = parsed;
+        if let Err(finding) = outcome {
+            self.state = before;
+            self.steps.clear();
+            self.corner_word = None;
+            self.status = self.present_status();
+            self.state.doubt.add_block(self.flow.text(file, cursor));
+            self.reject(finding, computes);
+        }
+        self.keep_to_budget();
+    }
+
+    #[cold]
+    fn reject(&mut self, mut finding: Box<Finding>, block_computes: bool) {
+        let by_value = block_computes || matches!(finding.rule, Rule::NoFeed | Rule::MissingWord);
+        let structural = matches!(finding.rule, Rule::Syntax | Rule::UnknownCode | Rule::Conflict | Rule::Nesting);
+        if self.guessing && by_value && !structural && finding.severity == Severity::Error {
+            finding = finding.judged(Rule::UnknownValue).advice(
+                "This may follow from a value that the machine holds and Aircut lacks. Give it in the setup or with --var.",
+            );
+        }
+        self.state.doubt.feed |= finding.rule == Rule::NoFeed;
+        self.report(finding);
+    }
+
+    #[inline]
+    fn run_block(&mut self, block: &Block) -> Checked {
+        self.blocks_run += u64::from(!block.words.is_empty() || block.computes());
+        if let Some((oddity, span)) = block.oddity {
+            self.report(oddity_finding(oddity).at(span));
+        }
+        if block.comment.is_some() && !self.job.dialect.is_fanuc_like() {
+            self.obey_comment(block)?;
+        }
+        if block.condition.is_some() || block.statement.is_some() || !block.assignments.is_empty() {
+            return self.run_macro_block(block);
+        }
+        self.run_words(block)
+    }
+
+    /// Runs the NC words of a block.
+    pub(super) fn run_words(&mut self, block: &Block) -> Checked {
+        if self.state.entering_data {
+            self.state.entering_data = !block.literals(Address::G).any(|code| code == 11.0);
+            return Ok(());
+        }
+        if self.call_with_arguments(block)? {
+            return Ok(());
+        }
+        let mut words = Words::new(block);
+        self.read_words(&mut words)?;
+        let words = &words;
+        let is_plain = words.g.is_empty()
+            && words.m.is_empty()
+            && !words.has_any([Address::S, Address::T, Address::H, Address::D]);
+        if is_plain {
+            self.set_feed(words)?;
+            self.move_in_mode(words)?;
+        } else {
+            self.run_codes(words)?;
+        }
+        if let Some(word) = words.first_unused() {
+            self.report_unused(word);
+        }
+        if self.flow.has_modal_call() && words.has_target() && words.one_shot().is_none() {
+            self.make_modal_call()?;
+        }
+        Ok(())
+    }
+
+    fn run_codes(&mut self, words: &Words<'_>) -> Checked {
+        for &given in &words.g {
+            self.set_mode(given, words)?;
+        }
+        self.set_feed(words)?;
+        self.auxiliary_before_motion(words)?;
+        self.select_offsets(words)?;
+        self.publish_status();
+        match words.one_shot() {
+            Some((code, given)) => self.run_one_shot(code, given, words)?,
+            None => self.move_in_mode(words)?,
+        }
+        self.auxiliary_after_motion(words)?;
+        self.publish_status();
+        Ok(())
+    }
+
+    fn set_mode(&mut self, given: Given<G>, words: &Words<'_>) -> Checked {
+        let modes = &mut self.state.modes;
+        match given.meaning {
+            G::Motion(motion) => {
+                modes.motion = motion;
+                self.state.doubt.motion = false;
+                // Fanuc's manual lets the last of the two win.
+                let cycle_follows = |other: &Given<G>| matches!(other.meaning, G::Cycle(Some(_)));
+                if !words.g.iter().any(|other| cycle_follows(other) && other.span.start > given.span.start) {
+                    self.select_cycle(None);
+                }
+            }
+            G::Cycle(cycle) => self.select_cycle(cycle),
+            G::ReturnToR(on) => modes.return_to_r = on,
+            G::Plane(plane) => self.select_plane(plane, given.span, words)?,
+            G::Units(units) => self.select_units(units, given.span),
+            G::Incremental(on) => modes.incremental = on,
+            G::AbsoluteCentres(on) => modes.absolute_centres = on,
+            G::Polar(on) => self.select_polar(on),
+            G::FeedMode(mode) => {
+                if std::mem::replace(&mut modes.feed_mode, mode) != mode {
+                    self.state.feed_mm = 0.0;
+                }
+            }
+            G::Work | G::ExtendedWork => self.select_work_system(given, words)?,
+            G::ExactStopMode(on) => {
+                modes.exact_stop = on;
+                if !self.job.dialect.is_fanuc_like() || !self.job.dialect_chosen {
+                    words.take(Address::P);
+                    words.take(Address::Q);
+                }
+            }
+            G::ScalingOff => self.place_with(|placement| placement.scaling = None),
+            G::RotationOff => self.place_with(|placement| placement.rotation = None),
+            G::ModalCallOff => self.flow.cancel_modal_call(),
+            G::Accepted => words.take_all_but_axes(),
+            G::Call { .. } => {
+                let message = "A macro call's G code must be a plain number.";
+                return Err(Finding::new(Rule::NotSimulated, message).at(given.span));
+            }
+            // These act later in the block.
+            G::Side(_) | G::SideByDiameter(_) | G::Length(_) | G::ExactStop | G::OneShot(_) | G::NotSimulated => {}
+        }
+        Ok(())
+    }
+
+    #[inline]
+    fn set_feed(&mut self, words: &Words<'_>) -> Checked {
+        let Some(feed) = words.take(Address::F) else { return Ok(()) };
+        if feed < 0.0 {
+            let message = format!("{} is negative.", words.text(Address::F));
+            return Err(Finding::new(Rule::BadValue, message).at(words.span(Address::F)).alarm("PS0006"));
+        }
+        if self.state.modes.feed_mode != FeedMode::InverseTime {
+            self.state.feed_mm = feed * self.state.modes.units.mm();
+            self.state.vigilance.new_feed();
+        }
+        self.state.doubt.feed = false;
+        Ok(())
+    }
+
+    fn run_one_shot(&mut self, code: OneShot, given: Given<G>, words: &Words<'_>) -> Checked {
+        use OneShot::*;
+        match code {
+            Dwell => self.dwell(words),
+            SetData => self.set_data(words),
+            CheckReference => self.check_reference(given, words),
+            ToReference { second } => self.return_to_reference(second, given, words),
+            StoreReference { second } => {
+                self.tables.references[usize::from(second)] = self.state.machine;
+                Ok(())
+            }
+            FromReference => self.return_from_reference(words),
+            MachineMove => self.move_in_machine_coordinates(given, words),
+            OneWayRapid => self.rapid_to_target(words),
+            LocalOrigin | SetPosition | ClearShift | SuspendShift | RestoreShift => {
+                self.shift_origin(code, given, words)
+            }
+            Scale => self.scale(words),
+            Mirror(on) => self.mirror(on, words),
+            Rotate => self.rotate(words),
+            GivenLength | AddLength => self.give_length(code == AddLength, words),
+            CircularPocket(turn) => self.circular_pocket(turn, given, words),
+            BoltCircle | BoltArc | BoltLine => self.bolt_pattern(code, given, words),
+            RigidTap => self.rigid_tap_move(given, words),
+            Skip => self.skip(given, words),
+            Zone => {
+                words.take_all();
+                Ok(())
+            }
+        }
+    }
+
+    /// Refuses the block if the user named a dialect that would, and otherwise only warns.
+    #[cold]
+    pub(super) fn refuse_in_dialect(&mut self, finding: Box<Finding>) -> Checked {
+        if self.job.dialect_chosen {
+            return Err(finding);
+        }
+        let advice = format!("{} refuses this. {}", self.job.dialect, finding.advice);
+        self.report(finding.judged(Rule::DependsOnControl).advice(advice.trim_end()));
+        Ok(())
+    }
+
+    pub(super) fn present_status(&self) -> Status {
+        let state = &self.state;
+        let origin = self.tables.work(state.modes.work).origin + self.tables.external;
+        let placement = &state.placement;
+        Status {
+            modes: state.modes,
+            tool: state.tool,
+            work_zero: origin + placement.local + placement.shift + placement.tool.into(),
+            part_zero: self.job.part_origin() + Pose::from(placement.tool).with(Axis::Z, state.tool_length_mm),
+        }
+    }
+
+    pub(super) fn publish_status(&mut self) {
+        let status = self.present_status();
+        if std::mem::replace(&mut self.status, status) != status {
+            self.emit(Action::Status(status));
+        }
+    }
+}
+
+fn oddity_finding(oddity: Oddity) -> Box<Finding> {
+    match oddity {
+        Oddity::SplitNumber => Finding::new(Rule::SplitNumber, "A control reads these digits as one number.")
+            .advice("Check for a lost address letter."),
+        Oddity::UnclosedComment => Finding::new(Rule::DependsOnControl, "This comment is never closed.")
+            .advice("Add the `)`. Some controls refuse the block, and some skip what follows."),
+    }
+}

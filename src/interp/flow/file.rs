@@ -1,0 +1,103 @@
+//! One file of a run, with indexes of its labels and loops that are built when first needed.
+
+use std::collections::BTreeMap;
+use std::ops::Range;
+use std::sync::{Arc, OnceLock};
+
+use crate::gcode::{
+    Address, Block, Cursor, Keyword, Label, Source, Statement, Syntax, Tape, parse_block, sequence_number,
+};
+
+#[derive(Debug)]
+pub(in crate::interp) struct File {
+    pub source: Arc<Source>,
+    pub syntax: Syntax,
+    pub tape: Tape,
+    /// Sorted.
+    sequence_numbers: OnceLock<Vec<(u32, Cursor)>>,
+    marks: OnceLock<BTreeMap<Label, Vec<Mark>>>,
+}
+
+/// A block that opens, divides or closes a structure. Macro B's DO and END count as `while` and `endwhile`.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Mark {
+    pub at: Cursor,
+    pub keyword: Keyword,
+}
+
+impl File {
+    pub fn new(source: Arc<Source>, syntax: Syntax) -> Self {
+        let tape = Tape::scan(&source, syntax);
+        Self { source, syntax, tape, sequence_numbers: OnceLock::new(), marks: OnceLock::new() }
+    }
+
+    pub(super) fn whole(&self) -> Range<Cursor> {
+        Cursor::default()..self.source.end()
+    }
+
+    /// Where the block after the one at `cursor` starts.
+    pub(super) fn after(&self, cursor: Cursor) -> Cursor {
+        self.source.block_at(cursor, self.syntax.semicolon_ends_block).1
+    }
+
+    /// Parses the blocks in `range` that hold one of two letters, which spares most of a long file.
+    fn each_block_with(&self, letters: [u8; 2], range: Range<Cursor>, mut visit: impl FnMut(Cursor, &Block)) {
+        let mut block = Block::default();
+        for (cursor, text) in self.source.blocks(range, self.syntax.semicolon_ends_block) {
+            let may_matter =
+                text.bytes().skip(cursor.offset as usize).any(|b| letters.contains(&b.to_ascii_uppercase()));
+            if may_matter && parse_block(text, cursor.offset, self.syntax, &mut block).is_ok() {
+                visit(cursor, &block);
+            }
+        }
+    }
+
+    /// Whether a program of the tape returns with M99 and never ends with M02 or M30.
+    pub fn is_subprogram(&self, program: usize) -> bool {
+        let Some(program) = self.tape.programs.get(program) else { return false };
+        let (mut returns, mut ends) = (false, false);
+        self.each_block_with(*b"MM", program.blocks.clone(), |_, block| {
+            returns |= block.literals(Address::M).any(|code| code == 99.0);
+            ends |= block.literals(Address::M).any(|code| code == 2.0 || code == 30.0);
+        });
+        returns && !ends
+    }
+
+    /// The block numbered `number` in `range`: the next from `from`, or else the first.
+    pub(super) fn numbered(&self, number: u32, from: Cursor, range: &Range<Cursor>) -> Option<Cursor> {
+        let index = self.sequence_numbers.get_or_init(|| {
+            let blocks = self.source.blocks(self.whole(), self.syntax.semicolon_ends_block);
+            let mut index: Vec<_> =
+                blocks.filter_map(|(at, text)| Some((sequence_number(&text[at.offset as usize..])?, at))).collect();
+            index.sort_unstable();
+            index
+        });
+        [from, range.start].into_iter().find_map(|from| {
+            let &(found, at) = index.get(index.partition_point(|&entry| entry < (number, from)))?;
+            (found == number && range.contains(&at)).then_some(at)
+        })
+    }
+
+    /// The marks with this label in `range`: those before `cursor`, and those after it.
+    pub(super) fn marks_around(&self, label: &Label, cursor: Cursor, range: &Range<Cursor>) -> (&[Mark], &[Mark]) {
+        let index = self.marks.get_or_init(|| {
+            let mut index = BTreeMap::<_, Vec<_>>::new();
+            self.each_block_with(*b"OD", self.whole(), |at, block| {
+                let (label, keyword) = match &block.statement {
+                    Some((Statement::Do { number, .. }, _)) => (Label::Number(*number), Keyword::While),
+                    Some((Statement::End { number }, _)) => (Label::Number(*number), Keyword::EndWhile),
+                    Some((Statement::OWord { label, keyword, .. }, _)) => (label.clone(), *keyword),
+                    _ => return,
+                };
+                if !matches!(keyword, Keyword::Call | Keyword::Return | Keyword::Break | Keyword::Continue) {
+                    index.entry(label).or_default().push(Mark { at, keyword });
+                }
+            });
+            index
+        });
+        let marks = index.get(label).map_or(&[][..], Vec::as_slice);
+        let from = |start: Cursor| marks.partition_point(|mark| mark.at < start);
+        let after = marks.partition_point(|mark| mark.at <= cursor);
+        (&marks[from(range.start.min(cursor))..from(cursor)], &marks[after..from(range.end).max(after)])
+    }
+}

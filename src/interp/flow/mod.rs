@@ -1,0 +1,186 @@
+//! Which block runs next: the stack of calls, jumps and loops, and the guard against endless ones.
+
+mod calls;
+mod file;
+mod library;
+mod loops;
+mod o_words;
+mod runaway;
+
+use std::collections::HashMap;
+use std::sync::Arc;
+
+pub(super) use file::File;
+
+use super::Job;
+use super::macros::Arguments;
+use super::state::State;
+use crate::finding::{Checked, Place};
+use crate::gcode::{Block, Cursor, Label, Source, parse_block};
+use library::{Library, Routine};
+use runaway::LoopWatch;
+
+/// Bounds the memory spent on not parsing a loop again.
+const MOST_REMEMBERED_BLOCKS: usize = 20_000;
+
+#[derive(Clone)]
+pub(super) struct Flow {
+    library: Library,
+    /// The routine that is running, and those that wait for it, outermost first.
+    call: Call,
+    callers: Vec<Call>,
+    /// The block last read.
+    current: Cursor,
+    /// For each file, where the blocks that have never been read begin.
+    unread: Vec<Cursor>,
+    remembered: HashMap<(u16, Cursor), (Arc<Block>, Cursor)>,
+    /// G66.
+    modal_call: Option<MacroCall>,
+    /// Whether an `elseif` or `else` was reached because the branch above it was not taken.
+    seeking_branch: bool,
+    /// Blocks read again, and moves beyond one for a block.
+    repeats: u64,
+    watch: LoopWatch,
+    main_program: usize,
+    main_is_subprogram: Option<bool>,
+}
+
+#[derive(Clone, Debug)]
+struct Call {
+    routine: Routine,
+    next: Cursor,
+    kind: CallKind,
+    passes_left: u32,
+    /// The passes left of each `repeat` loop that is open.
+    counters: Vec<(Cursor, u32)>,
+    /// What M70 or M73 saved, and whether a return restores it.
+    saved: Option<(Box<State>, bool)>,
+}
+
+#[derive(Clone, Debug)]
+enum CallKind {
+    /// The main program, or one that shares its caller's variables.
+    Subprogram,
+    Macro {
+        arguments: Box<Arguments>,
+        modal: bool,
+    },
+    Subroutine,
+}
+
+#[derive(Clone, Debug)]
+struct MacroCall {
+    label: Label,
+    passes: u32,
+    arguments: Box<Arguments>,
+}
+
+impl Call {
+    fn new(routine: Routine, kind: CallKind, passes: u32) -> Self {
+        Self { next: routine.entry, routine, kind, passes_left: passes - 1, counters: Vec::new(), saved: None }
+    }
+}
+
+impl Flow {
+    pub fn new(job: &Job) -> Self {
+        let blocks = job.main.tape.programs.get(job.program).map(|program| program.blocks.clone()).unwrap_or_default();
+        Self {
+            library: Library::new(job.main.clone()),
+            current: blocks.start,
+            call: Call::new(Routine { file: 0, entry: blocks.start, blocks }, CallKind::Subprogram, 1),
+            callers: Vec::new(),
+            unread: vec![Cursor::default()],
+            remembered: HashMap::new(),
+            modal_call: None,
+            seeking_branch: false,
+            repeats: 0,
+            watch: LoopWatch::default(),
+            main_program: job.program,
+            main_is_subprogram: None,
+        }
+    }
+
+    /// `None` past the end of the running routine.
+    #[inline]
+    pub fn next_cursor(&self) -> Option<Cursor> {
+        Some(self.call.next).filter(|&next| next < self.call.routine.blocks.end)
+    }
+
+    pub fn file_index(&self) -> u16 {
+        self.call.routine.file
+    }
+
+    fn file(&self) -> &Arc<File> {
+        &self.library.files[usize::from(self.file_index())]
+    }
+
+    pub fn place(&self, cursor: Cursor) -> Place {
+        Place { file: self.file_index(), line: cursor.line + 1 }
+    }
+
+    /// Reads the next block into `block`, unless it is remembered from an earlier pass.
+    #[inline]
+    pub fn read(&mut self, block: &mut Block) -> Checked<Option<Arc<Block>>> {
+        let (index, cursor) = (self.file_index(), self.call.next);
+        self.current = cursor;
+        let unread = &mut self.unread[usize::from(index)];
+        let is_repeat = cursor < *unread;
+        if is_repeat {
+            self.repeats += 1;
+            if let Some((block, next)) = self.remembered.get(&(index, cursor)) {
+                self.call.next = *next;
+                return Ok(Some(block.clone()));
+            }
+        }
+        let file = &self.library.files[usize::from(index)];
+        let text;
+        (text, self.call.next) = file.source.block_at(cursor, file.syntax.semicolon_ends_block);
+        *unread = self.call.next.max(*unread);
+        parse_block(text, cursor.offset, file.syntax, block)?;
+        if is_repeat && self.remembered.len() < MOST_REMEMBERED_BLOCKS {
+            self.remembered.insert((index, cursor), (Arc::new(block.clone()), self.call.next));
+        }
+        Ok(None)
+    }
+
+    /// The text of a block.
+    pub fn text(&self, file: u16, cursor: Cursor) -> &str {
+        let file = &self.library.files[usize::from(file)];
+        &file.source.block_at(cursor, file.syntax.semicolon_ends_block).0[cursor.offset as usize..]
+    }
+
+    /// The line of the block being run. Spans count from its start.
+    pub fn current_line(&self) -> &str {
+        self.file().source.line(self.current.line)
+    }
+
+    /// Counts work that one block causes beyond its own move.
+    pub fn spend(&mut self, repeats: u64) {
+        self.repeats += repeats;
+    }
+
+    pub fn main_line(&self) -> u32 {
+        self.callers.first().unwrap_or(&self.call).next.line
+    }
+
+    pub fn is_in_main(&self) -> bool {
+        self.callers.is_empty()
+    }
+
+    /// Whether the program being checked is meant to be called by another, which sets things up for it.
+    pub fn main_is_subprogram(&mut self) -> bool {
+        *self.main_is_subprogram.get_or_insert_with(|| self.library.files[0].is_subprogram(self.main_program))
+    }
+
+    pub fn sources(&self) -> Vec<Arc<Source>> {
+        self.library.files.iter().map(|file| file.source.clone()).collect()
+    }
+
+    pub fn has_modal_call(&self) -> bool {
+        self.modal_call.is_some()
+    }
+
+    pub fn cancel_modal_call(&mut self) {
+        self.modal_call = None;
+    }
+}

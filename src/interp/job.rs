@@ -1,0 +1,150 @@
+//! A program with all that is needed to read it. What the setup leaves open is inferred, and listed.
+
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+use super::assumption::Assumption;
+use super::conventions::Conventions;
+use super::flow::File;
+use crate::config::{Dialect, Machine, RapidPath, Setup, Tool, WholeNumbers, WorkSystem};
+use crate::finding::{Checked, Finding, Rule};
+use crate::gcode::{Label, Source, Survey, Syntax, foreign_language, tools_in_comments};
+use crate::geometry::{Pose, Units};
+
+#[derive(Debug)]
+pub(crate) struct Job {
+    pub machine: Machine,
+    /// Nothing is held against the limits of a machine that was only inferred.
+    pub machine_chosen: bool,
+    pub setup: Setup,
+    pub dialect: Dialect,
+    /// A code of another dialect is an error only if the user named this one.
+    pub dialect_chosen: bool,
+    /// Those at the start of the program.
+    pub units: Units,
+    pub whole_numbers: WholeNumbers,
+    /// From the setup, and else from the program's comments.
+    pub tools: BTreeMap<u32, Tool>,
+    pub assumptions: Vec<Assumption>,
+    pub(super) conventions: &'static Conventions,
+    pub(super) survey: Survey,
+    pub(super) main: Arc<File>,
+    /// The program to run, as an index into the main file's tape.
+    pub(super) program: usize,
+}
+
+impl Job {
+    /// `overrides` are `KEY=VALUE` changes to the machine.
+    pub fn new(source: Arc<Source>, setup: Setup, overrides: &[String]) -> Checked<Self> {
+        if let Some(refusal) = foreign_language(&source) {
+            return Err(refusal);
+        }
+        let survey = Survey::of(&source);
+        let mut assumptions = Vec::new();
+        let dialect = setup.dialect.unwrap_or_else(|| {
+            let (dialect, evidence) = survey.dialect();
+            assumptions.push(Assumption::Dialect { dialect, evidence });
+            dialect
+        });
+        let machine = match &setup.machine {
+            Some(name) => Machine::load(name),
+            None => {
+                usual_machine(dialect).inspect(|machine| assumptions.push(Assumption::Machine(machine.name.clone())))
+            }
+        };
+        let machine = machine.and_then(|machine| machine.with_overrides(overrides));
+        let machine = machine.map_err(|error| Finding::new(Rule::CannotRun, error.0))?;
+
+        // Fanuc and Haas keep the units of the last program. The others start in the machine's.
+        let keeps_units = dialect.is_fanuc_like() || setup.dialect.is_none();
+        let units = setup.units.or(survey.stated_units.filter(|_| keeps_units)).unwrap_or_else(|| {
+            let units = if keeps_units { survey.likely_units() } else { Units::Mm };
+            assumptions.extend(survey.stated_units.is_none().then_some(Assumption::Units(units)));
+            units
+        });
+        let whole_numbers = setup.whole_numbers.unwrap_or_else(|| {
+            let inferred = if dialect.is_fanuc_like() { survey.whole_numbers() } else { WholeNumbers::Units };
+            let matters = dialect.is_fanuc_like() && survey.has_whole_numbers();
+            assumptions.extend(matters.then_some(Assumption::WholeNumbers(inferred, units)));
+            inferred
+        });
+        let mut tools = tools_in_comments(&source, survey.stated_units.unwrap_or(units));
+        tools.retain(|number, _| !setup.tools.contains_key(number));
+        assumptions.extend((!tools.is_empty()).then(|| Assumption::Tools(tools.clone())));
+        tools.extend(setup.tools.clone());
+
+        let syntax = Syntax {
+            semicolon_ends_block: dialect.is_fanuc_like() && survey.code_follows_semicolons,
+            logic_binds_last: !dialect.is_fanuc_like(),
+            block_delete: setup.block_delete.iter().fold(0, |bits, switch| bits | 1 << switch),
+        };
+        let main = Arc::new(File::new(source, syntax));
+        let program = choose_program(&main, setup.program.as_deref(), &mut assumptions)?;
+        let sets_travel = overrides.iter().any(|set| set.contains(".min_mm") || set.contains(".max_mm"));
+        Ok(Self {
+            machine,
+            machine_chosen: setup.machine.is_some() || sets_travel,
+            dialect_chosen: setup.dialect.is_some(),
+            conventions: Conventions::of(dialect),
+            setup,
+            dialect,
+            units,
+            whole_numbers,
+            tools,
+            assumptions,
+            survey,
+            main,
+            program,
+        })
+    }
+
+    pub fn source(&self) -> &Arc<Source> {
+        &self.main.source
+    }
+
+    /// The numbers or names of the programs in the main file.
+    pub fn program_names(&self) -> impl Iterator<Item = String> {
+        self.main.tape.programs.iter().filter_map(|program| program.label.as_ref().map(ToString::to_string))
+    }
+
+    /// The origin of the part frame in machine coordinates: G54 as it stands when a run begins.
+    pub fn part_origin(&self) -> Pose {
+        self.setup.work_offsets.get(&WorkSystem::G54).unwrap_or(&self.machine.assumed_work_offset).pose()
+    }
+
+    /// How many least input increments make a millimetre or an inch.
+    #[inline]
+    pub(super) fn increments_per_unit(&self, units: Units) -> f64 {
+        (if units == Units::Mm { 1e3 } else { 1e4 }) / self.machine.control.increment_um
+    }
+}
+
+fn usual_machine(dialect: Dialect) -> Result<Machine, crate::config::SettingsError> {
+    let mut machine = Machine::load(if dialect == Dialect::Grbl { "router" } else { "mill" })?;
+    if dialect == Dialect::LinuxCnc {
+        machine.rapid.path = RapidPath::Straight;
+        machine.tool_change.retract = false;
+    }
+    Ok(machine)
+}
+
+/// The program that was asked for, or else the first that is not a subprogram.
+fn choose_program(file: &File, wanted: Option<&str>, assumptions: &mut Vec<Assumption>) -> Checked<usize> {
+    let programs = &file.tape.programs;
+    let labels = || programs.iter().filter_map(|program| program.label.as_ref());
+    if let Some(wanted) = wanted.map(Label::from_text) {
+        return file.tape.find(&wanted).ok_or_else(|| {
+            let held: Vec<_> = labels().take(20).map(ToString::to_string).collect();
+            let held = if held.is_empty() { "no numbered program".into() } else { held.join(", ") };
+            Finding::new(Rule::CannotRun, format!("There is no program {wanted} in this file; it holds {held}."))
+        });
+    }
+    if programs.len() < 2 {
+        return Ok(0);
+    }
+    let chosen = (0..programs.len()).find(|&index| !file.is_subprogram(index)).unwrap_or(0);
+    if let Some(label) = programs[chosen].label.clone().filter(|_| labels().count() > 1) {
+        assumptions.push(Assumption::Program { label, of: labels().count() });
+    }
+    Ok(chosen)
+}

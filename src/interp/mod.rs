@@ -1,0 +1,195 @@
+//! Blocks to moves.
+//!
+//! The interpreter is pulled one [`Step`] at a time, and runs a block only when it has no step
+//! left. Each family of codes is a file that adds its methods to [`Interpreter`].
+//!
+//! ```text
+//! flow → block → words → execute → corner words → cutter compensation → steps
+//! ```
+
+mod arc;
+mod assumption;
+mod auxiliary;
+mod codes;
+mod compensation;
+mod conventions;
+mod coordinates;
+mod corner_words;
+mod cycles;
+mod execute;
+mod flow;
+mod frame;
+mod job;
+mod macros;
+mod modes;
+mod motion;
+mod offsets;
+mod practice;
+mod reference;
+mod set_data;
+mod state;
+mod step;
+mod tables;
+#[cfg(test)]
+mod tests;
+mod words;
+
+use std::collections::VecDeque;
+use std::sync::Arc;
+
+pub(crate) use assumption::Assumption;
+pub(crate) use job::Job;
+pub(crate) use step::{Action, Datum, Move, MoveKind, Status, Step};
+
+use crate::finding::{Finding, Place, Rule, Severity};
+use crate::gcode::{Block, Source};
+use assumption::Unknowns;
+use compensation::Compensator;
+use corner_words::{CornerCutter, CornerWord};
+use flow::Flow;
+use macros::Variables;
+use state::State;
+use tables::Tables;
+
+#[derive(Clone)]
+pub(crate) struct Interpreter {
+    job: Arc<Job>,
+    flow: Flow,
+    state: State,
+    tables: Tables,
+    variables: Variables,
+    unknowns: Unknowns,
+    /// Whether a value from outside the program has been used. From then on a macro's error may be ours.
+    guessing: bool,
+    /// The block being run.
+    place: Place,
+    blocks_run: u64,
+    /// Length over feed and dwells so far, which is what the macro timers count.
+    nominal_time_s: f64,
+    /// When #3001 and #3002 stood at zero.
+    timer_zero_s: [f64; 2],
+    corner_word: Option<CornerWord>,
+    /// Whether this block's moves leave cutter compensation aside, as G28 and the cycles do.
+    uncompensated: bool,
+    corners: CornerCutter,
+    compensator: Compensator,
+    status: Status,
+    steps: VecDeque<Step>,
+    /// Kept for its storage.
+    parsed: Block,
+    ended: bool,
+}
+
+impl Interpreter {
+    pub fn new(job: Arc<Job>) -> Self {
+        let mut interpreter = Self {
+            flow: Flow::new(&job),
+            state: State::at_power_on(&job),
+            tables: Tables::new(&job),
+            variables: Variables::default(),
+            unknowns: Unknowns::default(),
+            guessing: false,
+            place: Place { file: 0, line: 1 },
+            blocks_run: 0,
+            nominal_time_s: 0.0,
+            timer_zero_s: [0.0; 2],
+            corner_word: None,
+            uncompensated: false,
+            corners: CornerCutter::default(),
+            compensator: Compensator::new(&job),
+            status: Status::default(),
+            steps: VecDeque::new(),
+            parsed: Block::default(),
+            ended: false,
+            job,
+        };
+        interpreter.preset_variables();
+        interpreter.reframe();
+        interpreter.status = interpreter.present_status();
+        interpreter.emit(Action::Status(interpreter.status));
+        interpreter.refuse_what_cannot_start();
+        interpreter
+    }
+
+    fn refuse_what_cannot_start(&mut self) {
+        let finding = if self.job.main.tape.programs.is_empty() {
+            Finding::new(Rule::NotSimulated, "This file holds no G-code, so nothing was simulated.")
+        } else if self.job.survey.is_turning() {
+            Finding::new(Rule::NotSimulated, "This is a lathe program, and turning is not simulated.")
+        } else {
+            return;
+        };
+        self.report(finding);
+        self.ended = true;
+    }
+
+    /// The next step, or `None` at the end of the program.
+    #[inline]
+    pub fn next_step(&mut self) -> Option<Step> {
+        while self.steps.is_empty() && !self.ended {
+            self.run_next_block();
+            self.shape_path();
+        }
+        self.steps.pop_front()
+    }
+
+    /// Passes the steps of the block just run through the stages that need to see the next move.
+    #[inline]
+    fn shape_path(&mut self) {
+        let (corner_word, offset) = (self.corner_word.take(), self.cutter_offset());
+        if corner_word.is_none() && offset.is_none() && self.corners.is_idle() && self.compensator.is_idle() {
+            return;
+        }
+        let (fresh, plane) = (self.steps.len(), self.state.modes.plane);
+        let Self { corners, compensator, steps, .. } = self;
+        for _ in 0..fresh {
+            let Some(step) = steps.pop_front() else { break };
+            corners.push(step, offset, corner_word, plane, &mut |step, offset| compensator.push(step, offset, steps));
+        }
+        if self.ended {
+            corners.finish(&mut |step, offset| compensator.push(step, offset, steps));
+            compensator.finish(steps);
+        }
+    }
+
+    #[inline]
+    fn emit(&mut self, action: Action) {
+        self.steps.push_back(Step { place: self.place, block: self.blocks_run, action });
+    }
+
+    /// Adds a finding about the block being run, unless it already has a place.
+    #[cold]
+    fn report(&mut self, mut finding: Box<Finding>) {
+        if finding.place.line == 0 {
+            finding.place = self.place;
+        }
+        if finding.severity != Severity::Error || !self.job.dialect.is_fanuc_like() {
+            finding.alarm = None;
+        }
+        self.emit(Action::Finding(finding));
+    }
+
+    /// As of the last block run.
+    pub fn status(&self) -> Status {
+        self.status
+    }
+
+    pub fn blocks_run(&self) -> u64 {
+        self.blocks_run
+    }
+
+    /// How far through the main file the program has come, from 0 to 1.
+    pub fn progress(&self) -> f32 {
+        self.flow.main_line() as f32 / self.job.source().line_count() as f32
+    }
+
+    /// The files read so far. A [`Place`] indexes them.
+    pub fn sources(&self) -> Vec<Arc<Source>> {
+        self.flow.sources()
+    }
+
+    /// What has been taken for granted, before the run and within it.
+    pub fn assumptions(&self) -> Vec<Assumption> {
+        self.job.assumptions.iter().cloned().chain(self.unknowns.assumptions()).collect()
+    }
+}

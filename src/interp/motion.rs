@@ -1,0 +1,242 @@
+//! Straight moves, feeds and dwells, and the one way by which any move leaves the interpreter.
+
+use super::codes::G;
+use super::conventions::{DwellUnit, RotaryFeed};
+use super::modes::{FeedMode, Motion};
+use super::words::{Given, Words};
+use super::{Action, Interpreter, Move, MoveKind};
+use crate::config::WholeNumbers;
+use crate::finding::{Checked, Finding, Rule};
+use crate::gcode::Address;
+use crate::geometry::{Pose, SAME_POINT_MM, Segment, clock_time, trimmed};
+
+/// A dwell in seconds that is longer than this was probably meant in milliseconds.
+const LONG_DWELL_S: f64 = 100.0;
+
+/// How fast a move is to go.
+#[derive(Clone, Copy, Debug)]
+pub(super) enum Pace {
+    Rapid,
+    Feed {
+        kind: MoveKind,
+        mm_min: f64,
+    },
+    /// G93.
+    Timed {
+        minutes: f64,
+    },
+}
+
+impl Interpreter {
+    /// Makes the move that the block's words ask for in the present mode, if any.
+    #[inline]
+    pub(super) fn move_in_mode(&mut self, words: &Words<'_>) -> Checked {
+        if let Some(cycle) = self.state.modes.cycle {
+            return self.drill_block(cycle, words);
+        }
+        match self.state.modes.motion {
+            Motion::Arc(turn) => self.arc_block(turn, words)?,
+            _ if !words.has_target() => return Ok(()),
+            Motion::Rapid => return self.rapid_to_target(words),
+            Motion::Line => {
+                let (pace, target) = (self.cutting_pace(MoveKind::Cut, words)?, self.target(words)?);
+                self.line_to(target, pace);
+            }
+        }
+        if words.has_any([Address::CHAMFER, Address::ROUND]) {
+            self.read_corner_word(words)?;
+        }
+        if words.g.iter().any(|given| given.meaning == G::ExactStop) {
+            self.stop_exactly();
+        }
+        Ok(())
+    }
+
+    pub(super) fn rapid_to_target(&mut self, words: &Words<'_>) -> Checked {
+        let target = self.target(words)?;
+        self.line_to(target, Pace::Rapid);
+        Ok(())
+    }
+
+    /// The feed for this block's cut.
+    #[inline]
+    pub(super) fn cutting_pace(&mut self, kind: MoveKind, words: &Words<'_>) -> Checked<Pace> {
+        let state = &self.state;
+        let mm_min = match state.modes.feed_mode {
+            FeedMode::PerMinute => state.feed_mm,
+            FeedMode::PerRevolution => state.feed_mm * state.speed_rpm,
+            FeedMode::InverseTime => match words.take(Address::F).filter(|&feed| feed > 0.0) {
+                Some(feed) => return Ok(Pace::Timed { minutes: 1.0 / feed }),
+                None => 0.0,
+            },
+        };
+        if mm_min > 0.0 { Ok(Pace::Feed { kind, mm_min }) } else { self.without_feed(kind, words) }
+    }
+
+    #[cold]
+    fn without_feed(&self, kind: MoveKind, words: &Words<'_>) -> Checked<Pace> {
+        let (doubt, feed_mode) = (self.state.doubt, self.state.modes.feed_mode);
+        let lacks_speed = feed_mode == FeedMode::PerRevolution && self.state.feed_mm > 0.0;
+        if doubt.feed || (lacks_speed && doubt.spindle) {
+            return Ok(Pace::Feed { kind, mm_min: self.job.machine.control.max_feed_mm_min });
+        }
+        let (message, advice) = match feed_mode {
+            FeedMode::InverseTime => {
+                ("This cut has no F, and in G93 every cut needs its own.", "Add it, or return to G94.")
+            }
+            _ if lacks_speed => ("The feed is per revolution, and the spindle has no speed.", "Give S, or use G94."),
+            _ if words.has(Address::F) => ("This cut has a feed of zero.", "Give F a value."),
+            _ => ("This cut has no feed.", "Give an F word here or in an earlier block."),
+        };
+        Err(Finding::new(Rule::NoFeed, message).advice(advice).at(words.span(Address::F)).alarm("PS0011"))
+    }
+
+    /// A straight move to a point in the program's coordinates.
+    #[inline]
+    pub(super) fn line_to(&mut self, target: Pose, pace: Pace) {
+        let segment = Segment::line(self.state.machine, self.state.frame.to_machine(target));
+        self.state.program = target;
+        self.travel(segment, pace);
+    }
+
+    /// A straight move to a point in the machine's coordinates.
+    pub(super) fn line_to_machine(&mut self, target: Pose, pace: Pace) {
+        self.state.program = self.state.frame.to_program(target);
+        self.travel(Segment::line(self.state.machine, target), pace);
+    }
+
+    /// Sends the machine along `segment`, unless it goes nowhere.
+    #[inline]
+    pub(super) fn travel(&mut self, segment: Segment, pace: Pace) {
+        self.state.machine = segment.end;
+        let travel = segment.travel();
+        if travel < SAME_POINT_MM {
+            return;
+        }
+        let fed_mm = self.fed_length_mm(&segment, travel);
+        let (kind, feed_mm_min) = match pace {
+            Pace::Rapid => (MoveKind::Rapid, 0.0),
+            Pace::Feed { kind, mm_min } => (kind, mm_min),
+            Pace::Timed { minutes } => (MoveKind::Cut, fed_mm / minutes),
+        };
+        if kind != MoveKind::Rapid {
+            self.nominal_time_s += 60.0 * fed_mm / feed_mm_min;
+        }
+        let (exact_stop, datums) = (self.state.modes.exact_stop, self.state.datums);
+        let motion = Move { segment, kind, feed_mm_min, speed_per_feed: travel / fed_mm, exact_stop, datums };
+        self.watch_move(&motion);
+        self.emit(Action::Move(motion));
+    }
+
+    /// The length that the feed applies to.
+    #[inline]
+    fn fed_length_mm(&self, segment: &Segment, travel: f64) -> f64 {
+        let conventions = self.job.conventions;
+        if segment.start.abc() == segment.end.abc() {
+            return match &segment.arc {
+                Some(arc) if conventions.helix_feed_in_plane => arc.length_in_plane_mm().max(SAME_POINT_MM),
+                _ => travel,
+            };
+        }
+        let (length_mm, unit_mm) = (segment.length_mm(), self.state.modes.units.mm());
+        let mm_per_deg = match conventions.rotary_feed {
+            RotaryFeed::Follows if length_mm > SAME_POINT_MM => 0.0,
+            RotaryFeed::Follows | RotaryFeed::OneUnit => unit_mm,
+            RotaryFeed::AtDiameterMm(diameter_mm) => (diameter_mm / 2.0).to_radians(),
+        };
+        length_mm.hypot(segment.rotation_deg() * mm_per_deg)
+    }
+
+    /// Makes the move just emitted wait until the axes are in position.
+    pub(super) fn stop_exactly(&mut self) {
+        if let Some(Action::Move(motion)) = self.steps.back_mut().map(|step| &mut step.action) {
+            motion.exact_stop = true;
+        }
+    }
+
+    pub(super) fn dwell(&mut self, words: &Words<'_>) -> Checked {
+        let address = [Address::P, Address::X, Address::U].into_iter().find(|&address| words.has(address));
+        let time_s = match address {
+            Some(Address::P) => self.dwell_p(words)?.unwrap_or_default(),
+            Some(address) => self.dwell_x(address, words)?,
+            None if self.job.dialect.is_fanuc_like() => 0.0,
+            None => {
+                self.refuse_in_dialect(Finding::new(Rule::MissingWord, "G04 has no P, the time to wait."))?;
+                0.0
+            }
+        };
+        self.wait(time_s);
+        Ok(())
+    }
+
+    pub(super) fn wait(&mut self, time_s: f64) {
+        self.nominal_time_s += time_s;
+        self.emit(Action::Dwell { time_s });
+    }
+
+    /// The time that P gives to G04 or to a cycle.
+    pub(super) fn dwell_p(&mut self, words: &Words<'_>) -> Checked<Option<f64>> {
+        let Some(value) = words.take(Address::P) else { return Ok(None) };
+        let span = words.span(Address::P);
+        not_negative(value, Address::P, words)?;
+        if self.job.conventions.dwell_p == DwellUnit::Milliseconds {
+            if !words.has_written_point(Address::P) {
+                return Ok(Some(value / 1000.0));
+            }
+            if self.job.dialect == crate::config::Dialect::Fanuc {
+                let finding = Finding::new(Rule::BadValue, "This dwell's P has a decimal point.")
+                    .advice("Give P in whole milliseconds.");
+                self.refuse_in_dialect(finding.at(span).alarm("PS0007"))?;
+            }
+        }
+        if value >= LONG_DWELL_S {
+            let message =
+                format!("{} counts seconds here, so this waits {}.", words.text(Address::P), clock_time(value));
+            let advice = format!("If milliseconds were meant, write P{}.", trimmed(value / 1000.0, 3));
+            self.report(Finding::new(Rule::LongDwell, message).advice(advice).at(span));
+        }
+        Ok(Some(value))
+    }
+
+    fn dwell_x(&mut self, address: Address, words: &Words<'_>) -> Checked<f64> {
+        let value = words.take(address).unwrap_or_default();
+        not_negative(value, address, words)?;
+        if !words.is_pointless(address) || self.job.whole_numbers == WholeNumbers::Units {
+            return Ok(value);
+        }
+        if (1.0..100.0).contains(&value) {
+            let word = words.text(address);
+            let message = format!("{word} has no decimal point, so this waits {value} ms.");
+            let advice = format!("Write `{word}.` for seconds.");
+            self.report(Finding::new(Rule::MissingDecimalPoint, message).advice(advice).at(words.span(address)));
+        }
+        Ok(value / 1000.0)
+    }
+
+    /// G31 and G38. With nothing to touch, the move runs to its end.
+    pub(super) fn skip(&mut self, given: Given<G>, words: &Words<'_>) -> Checked {
+        if self.state.modes.side.is_some() {
+            let message = format!("{} cannot run while cutter compensation is on.", given.name());
+            return Err(Finding::new(Rule::Compensation, message)
+                .advice("Give G40 first.")
+                .at(given.span)
+                .alarm("PS0035"));
+        }
+        let (pace, target) = (self.cutting_pace(MoveKind::Skip, words)?, self.target(words)?);
+        words.take_all();
+        self.line_to(target, pace);
+        self.variables.skip_position = self.state.program + self.state.placement.tool.into();
+        self.guessing = true;
+        let message = format!("What {} touches is not simulated, so it runs to its end point.", given.name());
+        self.report(Finding::new(Rule::NotSimulated, message).at(given.span));
+        Ok(())
+    }
+}
+
+fn not_negative(value: f64, address: Address, words: &Words<'_>) -> Checked {
+    if value < 0.0 {
+        let message = format!("{} is a negative time.", words.text(address));
+        return Err(Finding::new(Rule::BadValue, message).at(words.span(address)).alarm("PS0006"));
+    }
+    Ok(())
+}

@@ -1,0 +1,226 @@
+//! Warnings about what a control runs without complaint, and that wrecks parts all the same.
+
+use super::codes::G;
+use super::modes::{FeedMode, LengthMode, Motion};
+use super::words::{Given, Words};
+use super::{Datum, Interpreter, Move, MoveKind};
+use crate::config::{Dialect, Shape};
+use crate::finding::{Finding, Place, Rule, Span};
+use crate::gcode::{Address, Word};
+use crate::geometry::{Axis, Plane, trimmed};
+
+/// What has changed since a move was last looked at, so that an ordinary move costs one test.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(super) struct Vigilance {
+    pub has_moved: bool,
+    frame_seen: bool,
+    feed_seen: bool,
+    spindle_seen: bool,
+    length_seen: bool,
+    changed_tool: bool,
+    /// Where H was last given for this tool.
+    h_word: Option<(Place, Span)>,
+    /// The offset came from a variable or from the block itself, so its number says nothing.
+    h_unread: bool,
+}
+
+impl Vigilance {
+    pub fn new_frame(&mut self) {
+        self.frame_seen = false;
+    }
+
+    pub fn new_feed(&mut self) {
+        self.feed_seen = false;
+    }
+
+    pub fn new_spindle(&mut self) {
+        (self.spindle_seen, self.feed_seen) = (false, false);
+    }
+
+    pub fn new_tool(&mut self) {
+        *self = Self { has_moved: self.has_moved, changed_tool: true, ..Self::default() };
+    }
+
+    pub fn length_chosen(&mut self, place: Place, span: Span, unread: bool) {
+        (self.length_seen, self.h_word, self.h_unread) = (false, Some((place, span)), unread);
+    }
+}
+
+impl Interpreter {
+    #[inline]
+    pub(super) fn watch_move(&mut self, motion: &Move) {
+        let seen = self.state.vigilance;
+        if !(seen.has_moved && seen.frame_seen && seen.feed_seen && seen.spindle_seen && seen.length_seen) {
+            self.look_at_move(motion);
+        }
+    }
+
+    fn look_at_move(&mut self, motion: &Move) {
+        let seen = self.state.vigilance;
+        self.state.vigilance.has_moved = true;
+        let system = self.state.modes.work;
+        if !seen.frame_seen && motion.datums.iter().any(|&datum| datum != Datum::Machine) {
+            self.state.vigilance.frame_seen = true;
+            if Axis::LINEAR.iter().any(|&axis| !self.tables.work(system).known.contains(axis)) {
+                self.unknowns.work_offsets.insert(system);
+            }
+        }
+        let (from, to) = (motion.segment.start, motion.segment.end);
+        if !seen.length_seen && to[Axis::Z] < from[Axis::Z] && seen.h_word.is_some() {
+            self.check_length_number();
+        }
+        if matches!(motion.kind, MoveKind::Rapid | MoveKind::Skip) {
+            return;
+        }
+        if !seen.feed_seen {
+            self.check_feed(motion);
+        }
+        // Feeding straight up takes the tool out of the work, and a move to a machine position is no cut.
+        if (to[Axis::Z] > from[Axis::Z] && !motion.segment.moves_in(Plane::Xy)) || self.is_probing() {
+            return;
+        }
+        if !seen.spindle_seen && motion.kind == MoveKind::Cut {
+            self.check_spindle();
+        }
+        if !self.state.vigilance.length_seen {
+            self.check_length_number();
+            self.check_length_is_on();
+        }
+    }
+
+    fn is_probing(&self) -> bool {
+        self.job.tools.get(&self.state.tool).is_some_and(|tool| tool.shape == Shape::Probe)
+    }
+
+    fn check_spindle(&mut self) {
+        self.state.vigilance.spindle_seen = true;
+        let (state, survey) = (&self.state, &self.job.survey);
+        // Many routers are switched on, or have their speed set, by hand.
+        let by_hand = self.job.dialect == Dialect::Grbl && !survey.switches_spindle();
+        if by_hand || survey.is_laser() || state.doubt.spindle || self.flow.main_is_subprogram() {
+            return;
+        }
+        let (message, advice) = match state.spindle {
+            None => ("This cut is made with the spindle stopped.", "Start it with S and M03 first."),
+            Some(_) if state.speed_rpm == 0.0 && self.job.dialect.is_fanuc_like() && !self.guessing => {
+                ("This cut is made at a spindle speed of zero.", "Give an S word.")
+            }
+            Some(_) => return,
+        };
+        self.report(Finding::new(Rule::SpindleStopped, message).advice(advice));
+    }
+
+    fn check_length_number(&mut self) {
+        let (state, seen) = (&self.state, self.state.vigilance);
+        if state.modes.length == LengthMode::Off || state.h == 0 {
+            return;
+        }
+        let (h, tool) = (state.h, state.tool);
+        let judged = tool != 0 && !state.doubt.tool && !seen.h_unread;
+        self.state.vigilance.length_seen = true;
+        if judged && h != tool {
+            let finding = Finding::new(
+                Rule::OffsetMismatch,
+                format!("T{tool} is in the spindle, but the length offset is H{h}."),
+            )
+            .advice(format!("Use G43 H{tool}, unless H{h} really holds this tool's length."));
+            self.report(match seen.h_word {
+                Some((place, span)) => finding.on(place).at(span),
+                None => finding,
+            });
+        }
+    }
+
+    fn check_length_is_on(&mut self) {
+        self.state.vigilance.length_seen = true;
+        let (state, seen) = (&self.state, self.state.vigilance);
+        let is_off = state.modes.length == LengthMode::Off || (state.h == 0 && !seen.h_unread);
+        let expected = self.job.dialect.is_fanuc_like() || self.job.survey.uses_g(430);
+        if is_off && expected && seen.changed_tool && state.tool != 0 && !state.doubt.tool {
+            let message = format!("T{} cuts with no tool length offset.", state.tool);
+            let advice = format!("Give G43 H{} before the approach, unless Z zero is set for this tool.", state.tool);
+            self.report(Finding::new(Rule::NoLengthOffset, message).advice(advice));
+        }
+    }
+
+    fn check_feed(&mut self, motion: &Move) {
+        let limit_mm_min = self.job.machine.control.max_feed_mm_min;
+        let units = self.state.modes.units;
+        self.state.vigilance.feed_seen = self.state.modes.feed_mode != FeedMode::InverseTime;
+        if self.job.machine_chosen && motion.feed_mm_min > limit_mm_min + 1e-6 && motion.segment.rotation_deg() == 0.0 {
+            let (feed, limit) = (units.show(motion.feed_mm_min), units.show(limit_mm_min));
+            let message = format!("The feed of {feed}/min is beyond the machine's {limit}/min.");
+            self.report(Finding::new(Rule::FeedLimit, message).advice("The control holds it to the limit."));
+        }
+    }
+
+    /// The speed that the spindle will really reach.
+    pub(super) fn speed_within_limit(&mut self, speed_rpm: f64, words: &Words<'_>) -> f64 {
+        let limit = self.job.machine.spindle.max_rpm.filter(|_| self.job.machine_chosen && !self.job.survey.is_laser());
+        let Some(limit_rpm) = limit.filter(|&limit_rpm| speed_rpm > limit_rpm) else { return speed_rpm };
+        let message = format!("{} is beyond the spindle's {} rpm.", words.text(Address::S), trimmed(limit_rpm, 0));
+        let advice = "It runs at the limit, so each tooth takes a thicker chip.";
+        self.report(Finding::new(Rule::SpeedLimit, message).advice(advice).at(words.span(Address::S)));
+        limit_rpm
+    }
+
+    pub(super) fn warn_of_other_d(&mut self, words: &Words<'_>) {
+        let (d, tool) = (self.state.d, self.state.tool);
+        if tool != 0 && d != tool && !self.state.doubt.tool && !self.job.setup.radius_offsets_mm.contains_key(&d) {
+            let message = format!("T{tool} is in the spindle, but the radius offset is D{d}.");
+            let advice = format!("Use D{tool}, unless D{d} really holds this tool's radius.");
+            self.report(Finding::new(Rule::OffsetMismatch, message).advice(advice).at(words.span(Address::D)));
+        }
+    }
+
+    pub(super) fn warn_of_no_d(&mut self, given: Given<G>, words: &Words<'_>) {
+        let is_on = self.state.modes.side.is_some() && self.job.dialect.is_fanuc_like();
+        if is_on && self.state.d == 0 && !words.block.has(Address::D) && !self.state.doubt.tool {
+            let message = format!("{} has no D offset, so it shifts the tool by nothing.", given.name());
+            self.report(Finding::new(Rule::OffsetMismatch, message).advice("Add the D word.").at(given.span));
+        }
+    }
+
+    pub(super) fn warn_of_modes_left_on(&mut self) {
+        let modes = self.state.modes;
+        let left_on =
+            [(modes.side.is_some(), "cutter compensation", 40), (modes.cycle.is_some(), "a drilling cycle", 80)];
+        for (_, mode, code) in left_on.into_iter().filter(|&(is_on, ..)| is_on) {
+            let message = format!("The tool is changed with {mode} still on.");
+            self.report(Finding::new(Rule::ModeLeftOn, message).advice(format!("Cancel it with G{code} first.")));
+        }
+    }
+
+    pub(super) fn warn_of_home_through_zero(&mut self, given: Given<G>, words: &Words<'_>) {
+        let at_zero = |axis: &Axis| words.peek((*axis).into()) == Some(0.0) && self.state.program[*axis].abs() > 1e-3;
+        if let Some(axis) = Axis::LINEAR.iter().rfind(|axis| at_zero(axis)).filter(|_| !self.state.modes.incremental) {
+            let message =
+                format!("In G90, {} {axis}0 first rapids to work {axis}0, and only then goes home.", given.name());
+            let advice = format!("Write G91 {} {axis}0 to go straight there.", given.name());
+            self.report(Finding::new(Rule::HomeThroughZero, message).advice(advice).at(words.span((*axis).into())));
+        }
+    }
+
+    #[cold]
+    pub(super) fn report_unused(&mut self, word: &Word) {
+        let (address, modes) = (word.address, self.state.modes);
+        let finding = match address {
+            Address::U | Address::V | Address::W => {
+                Finding::new(Rule::NotSimulated, format!("The {address} axis is not simulated."))
+            }
+            Address::LINE_ANGLE => Finding::new(Rule::NotSimulated, "A line given by its angle is not simulated."),
+            _ if self.state.doubt.motion => return,
+            _ => {
+                let is_straight = modes.cycle.is_none() && !matches!(modes.motion, Motion::Arc(_));
+                let advice = match address {
+                    Address::I | Address::J | Address::K | Address::R if is_straight => {
+                        "If an arc was meant, add G02 or G03."
+                    }
+                    _ => "Check for a lost code or a wrong letter.",
+                };
+                Finding::new(Rule::UnusedWord, format!("Nothing in this block uses {address}.")).advice(advice)
+            }
+        };
+        self.report(finding.at(word.span));
+    }
+}

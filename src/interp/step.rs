@@ -1,0 +1,140 @@
+//! What the interpreter hands on: one printable step at a time, each with its source line.
+
+use std::fmt;
+
+use super::modes::Modes;
+use crate::config::WorkSystem;
+use crate::finding::{Finding, Place};
+use crate::geometry::{Axis, Pose, Segment, Turn, trimmed};
+
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Step {
+    pub place: Place,
+    /// Counts the blocks run, so it tells one pass of a loop from the next.
+    pub block: u64,
+    pub action: Action,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) enum Action {
+    Move(Move),
+    /// The path as written, where cutter compensation takes the tool beside it.
+    Outline(Segment),
+    Dwell {
+        time_s: f64,
+    },
+    /// Negative is counterclockwise, and zero is stopped.
+    Spindle {
+        rpm: f64,
+    },
+    ToolChange {
+        tool: u32,
+    },
+    Status(Status),
+    /// M00, or M01 if `optional`.
+    Stop {
+        optional: bool,
+    },
+    /// A line from DPRNT or its kin.
+    Print(Box<str>),
+    /// An error among these is where a control would stop with an alarm.
+    Finding(Box<Finding>),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Move {
+    /// In machine coordinates.
+    pub segment: Segment,
+    pub kind: MoveKind,
+    /// As programmed; zero for a rapid.
+    pub feed_mm_min: f64,
+    /// The speed along the whole move over the feed: above 1 where F leaves an axis out of count.
+    pub speed_per_feed: f64,
+    pub exact_stop: bool,
+    /// What the end point's X, Y and Z are measured from.
+    pub datums: [Datum; 3],
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum MoveKind {
+    Rapid,
+    Cut,
+    /// A cut that is geared to the spindle, so that feed override and feed hold leave it alone.
+    Tap,
+    /// A measuring move.
+    Skip,
+}
+
+/// Only a position that is measured from the machine's own zero can be held against its travel.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Datum {
+    Machine,
+    /// Wherever the tool stood when the program began.
+    Start,
+    /// A work offset, or a tool length within it, that was assumed.
+    Assumed(WorkSystem),
+}
+
+/// What the control's screen shows besides positions. It is sent whenever it changes.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(crate) struct Status {
+    pub modes: Modes,
+    pub tool: u32,
+    /// The machine position at which the work read-out is zero.
+    pub work_zero: Pose,
+    /// The machine position at which the tool's tip is at the origin of the part frame.
+    pub part_zero: Pose,
+}
+
+impl Move {
+    /// The name in the `kind` column of `aircut path`.
+    pub fn kind_name(&self) -> &'static str {
+        match (self.kind, self.segment.arc.map(|arc| arc.turn())) {
+            (MoveKind::Rapid, _) => "rapid",
+            (MoveKind::Skip, _) => "skip",
+            (_, None) => "line",
+            (_, Some(Turn::Clockwise)) => "cw",
+            (_, Some(Turn::Counterclockwise)) => "ccw",
+        }
+    }
+}
+
+impl Step {
+    pub fn as_move(&self) -> Option<&Move> {
+        if let Action::Move(motion) = &self.action { Some(motion) } else { None }
+    }
+
+    /// Another step of the same block.
+    pub(super) fn with(&self, action: Action) -> Self {
+        Self { place: self.place, block: self.block, action }
+    }
+}
+
+impl fmt::Display for Action {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Move(motion) => write!(f, "{} {}", motion.kind_name(), Shown(&motion.segment)),
+            Self::Outline(segment) => write!(f, "outline {}", Shown(segment)),
+            Self::Dwell { time_s } => write!(f, "dwell {}", trimmed(*time_s, 3)),
+            Self::Spindle { rpm } => write!(f, "spindle {}", trimmed(*rpm, 0)),
+            Self::ToolChange { tool } => write!(f, "tool {tool}"),
+            Self::Status(status) => write!(f, "modes {}", status.modes.codes().join(" ")),
+            Self::Stop { optional } => f.write_str(if *optional { "optional stop" } else { "stop" }),
+            Self::Print(text) => write!(f, "print {text}"),
+            Self::Finding(finding) => write!(f, "{} {}", finding.severity.name(), finding.rule.name()),
+        }
+    }
+}
+
+/// A segment as the axes that it moves, and an arc's centre.
+struct Shown<'a>(&'a Segment);
+
+impl fmt::Display for Shown<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let Segment { start, end, arc } = self.0;
+        let moved = Axis::ALL.into_iter().filter(|&axis| trimmed(start[axis], 3) != trimmed(end[axis], 3));
+        let mut parts: Vec<_> = moved.map(|axis| format!("{axis}{}", trimmed(end[axis], 3))).collect();
+        parts.extend(arc.map(|arc| format!("about {},{}", trimmed(arc.centre.x, 3), trimmed(arc.centre.y, 3))));
+        f.write_str(&parts.join(" "))
+    }
+}

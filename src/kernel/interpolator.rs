@@ -1,0 +1,124 @@
+//! Where a move has got to after a given time.
+
+use crate::config::{Machine, RapidPath};
+use crate::geometry::{Axis, Pose, Segment};
+use crate::interp::{Move, MoveKind};
+
+/// The machine's speeds, in mm or degrees a second.
+#[derive(Clone, Debug)]
+pub(super) struct Speeds {
+    rapid: Pose,
+    slowest_rapid: f64,
+    rapid_path: f64,
+    max_feed: f64,
+    dog_leg: bool,
+}
+
+impl Speeds {
+    pub fn of(machine: &Machine) -> Self {
+        let rapid = Pose::from_fn(|axis| machine.axes.get(axis).map_or(f64::INFINITY, |axis| axis.rapid_mm_min / 60.0));
+        Self {
+            rapid,
+            slowest_rapid: rapid.0.into_iter().fold(f64::INFINITY, f64::min),
+            rapid_path: machine.rapid.path_limit_mm_min.map_or(f64::INFINITY, |limit| limit / 60.0),
+            max_feed: machine.control.max_feed_mm_min / 60.0,
+            dog_leg: machine.rapid.path == RapidPath::DogLeg,
+        }
+    }
+
+    /// The time that each axis needs for its part of `segment`, at its rapid rate.
+    fn times_s(&self, segment: &Segment) -> Pose {
+        let around_mm = segment.arc.map(|arc| (arc.plane.normal(), arc.length_in_plane_mm()));
+        Pose::from_fn(|axis| match around_mm {
+            Some((normal, around_mm)) if axis != normal && !axis.is_rotary() => around_mm / self.rapid[axis],
+            _ => (segment.end[axis] - segment.start[axis]).abs() / self.rapid[axis],
+        })
+    }
+}
+
+/// A move under way. Progress is a fraction from 0 to 1.
+#[derive(Clone, Debug)]
+pub(super) struct Traverse {
+    pub segment: Segment,
+    pub kind: MoveKind,
+    pub exact_stop: bool,
+    travel: f64,
+    done: f64,
+    /// Below 1 only if a stored limit cuts the move short.
+    pub last: f64,
+    /// Progress a second: as programmed, and the most that the machine allows.
+    programmed_per_s: f64,
+    fastest_per_s: f64,
+    /// In a dog-leg rapid, how many times sooner than the slowest each axis arrives.
+    dog_leg: Option<Pose>,
+}
+
+impl Traverse {
+    /// `most_override` is the highest feed override that can come while it runs.
+    #[inline]
+    pub fn new(motion: &Move, speeds: &Speeds, most_override: f64) -> Self {
+        let Move { segment, kind, exact_stop, .. } = *motion;
+        let travel = segment.travel().max(f64::MIN_POSITIVE.sqrt());
+        let longest = |times_s: &Pose| times_s.0.into_iter().fold(1e-12, f64::max);
+        let (programmed_per_s, fastest_per_s, dog_leg) = if kind == MoveKind::Rapid {
+            let times_s = speeds.times_s(&segment);
+            let time_s = longest(&times_s);
+            let dog_leg = speeds.dog_leg.then(|| Pose::from_fn(|axis| time_s / times_s[axis].max(1e-12)));
+            let time_s = if speeds.dog_leg { time_s } else { time_s.max(segment.length_mm() / speeds.rapid_path) };
+            (1.0 / time_s, 1.0 / time_s, dog_leg)
+        } else {
+            let (speed, per_travel) = (motion.feed_mm_min / 60.0 * motion.speed_per_feed, 1.0 / travel);
+            let turns = segment.start.abc() != segment.end.abc();
+            let most_per_s = if turns { speeds.max_feed / segment.length_mm() } else { speeds.max_feed * per_travel };
+            let may_outrun_an_axis = speed * most_override > speeds.slowest_rapid;
+            let axes_per_s = if may_outrun_an_axis { 1.0 / longest(&speeds.times_s(&segment)) } else { f64::INFINITY };
+            (speed * per_travel, most_per_s.min(axes_per_s), None)
+        };
+        Self { segment, kind, exact_stop, travel, done: 0.0, last: 1.0, programmed_per_s, fastest_per_s, dog_leg }
+    }
+
+    #[inline]
+    fn per_s(&self, feed_override: f64) -> f64 {
+        let share = if self.kind == MoveKind::Cut { feed_override } else { 1.0 };
+        (self.programmed_per_s * share).min(self.fastest_per_s)
+    }
+
+    pub fn speed_mm_s(&self, feed_override: f64) -> f64 {
+        self.per_s(feed_override) * self.travel
+    }
+
+    /// With no override.
+    pub fn duration_s(&self) -> f64 {
+        1.0 / self.per_s(1.0)
+    }
+
+    /// Goes on for `time_s`. If the move ends before that, gives the time left over.
+    #[inline]
+    pub fn advance(&mut self, time_s: f64, feed_override: f64) -> Option<f64> {
+        let per_s = self.per_s(feed_override);
+        self.done += time_s * per_s;
+        let beyond = self.done - self.last;
+        // Rounding must not leave a sliver of the move for another period.
+        (beyond >= -1e-9 * time_s * per_s && per_s > 0.0).then(|| {
+            self.done = self.last;
+            (beyond / per_s).max(0.0)
+        })
+    }
+
+    #[inline]
+    pub fn position(&self) -> Pose {
+        self.point_at(self.done)
+    }
+
+    #[inline]
+    pub fn point_at(&self, fraction: f64) -> Pose {
+        let Segment { start, end, .. } = &self.segment;
+        match &self.dog_leg {
+            _ if fraction >= 1.0 => *end,
+            None => self.segment.point_at(fraction),
+            Some(sooner) => {
+                Pose::from_fn(|axis: Axis| start[axis] + (end[axis] - start[axis]) * (fraction * sooner[axis]).min(1.0))
+            }
+        }
+    }
+}

@@ -1,0 +1,292 @@
+//! Moves to motion: the interpolator, acc/dec and the servo loops.
+//!
+//! Once a period the interpolator works out where the axes are to be at its end. The period is
+//! then run in ticks of at most a millisecond, which share its travel evenly in whole pulses.
+//!
+//! The kernel knows nothing of programs, threads or the wall clock. It is plain data: a clone is
+//! a checkpoint, and nothing is allocated after [`Kernel::new`].
+
+mod accel;
+mod interpolator;
+mod limits;
+mod servo;
+#[cfg(test)]
+mod tests;
+
+use arrayvec::ArrayVec;
+
+pub(crate) use limits::Breach;
+
+use crate::config::Machine;
+use crate::geometry::{Axis, Bounds, Pose};
+use crate::interp::{Move, MoveKind};
+use interpolator::{Speeds, Traverse};
+use servo::{Channel, Servo};
+
+const LONGEST_TICK_MS: f64 = 1.0;
+pub(crate) const MOST_FEED_OVERRIDE: f64 = 2.0;
+
+#[derive(Clone, Debug)]
+pub(crate) struct Kernel {
+    /// 1 is 100%.
+    pub feed_override: f64,
+    /// Stops the interpolator. The filters drain, so the axes slow down and do not jerk to a halt.
+    pub feed_hold: bool,
+    servos: ArrayVec<(Axis, Servo), 6>,
+    speeds: Speeds,
+    travel: Option<Bounds>,
+    pulse_mm: f64,
+    pulses_per_mm: f64,
+    in_position_pulses: f64,
+    error_limit_pulses: f64,
+    tick_s: f64,
+    ticks: u64,
+    period: Period,
+    task: Task,
+    /// The task waits until every axis is within this many pulses of its counter.
+    settle_within: Option<f64>,
+}
+
+#[derive(Clone, Debug)]
+struct Period {
+    length_ticks: u32,
+    /// The interpolator's position at its start and at its end.
+    from: Pose,
+    to: Pose,
+    channel: Channel,
+    /// While it is being planned, the time not yet given to any task.
+    unplanned_s: f64,
+    /// Once it is planned, the ticks not yet run.
+    ticks_left: u32,
+}
+
+#[derive(Clone, Debug)]
+enum Task {
+    None,
+    Move(Traverse),
+    Wait { left_s: f64 },
+}
+
+impl Kernel {
+    /// A machine at rest at its reference point. Without `judge_travel` it has no stored limits.
+    pub fn new(machine: &Machine, judge_travel: bool) -> Self {
+        let control = &machine.control;
+        let length_ticks = (control.period_ms / LONGEST_TICK_MS - 1e-9).ceil();
+        let (tick_s, pulse_mm) = (control.period_ms / length_ticks / 1000.0, control.pulse_mm());
+        let servo = |axis| Some((axis, Servo::new(&machine.axes.get(axis)?, machine, tick_s)));
+        let travel = machine.axes.travel();
+        let has_limits = travel.min.0.iter().chain(&travel.max.0).any(|limit| limit.is_finite());
+        Self {
+            feed_override: 1.0,
+            feed_hold: false,
+            servos: Axis::ALL.into_iter().filter_map(servo).collect(),
+            speeds: Speeds::of(machine),
+            travel: (judge_travel && has_limits).then_some(travel),
+            pulse_mm,
+            pulses_per_mm: 1.0 / pulse_mm,
+            in_position_pulses: control.in_position_mm / pulse_mm,
+            error_limit_pulses: control.following_error_limit_mm.unwrap_or(f64::INFINITY) / pulse_mm,
+            tick_s,
+            ticks: 0,
+            period: Period {
+                length_ticks: length_ticks as u32,
+                from: Pose::ZERO,
+                to: Pose::ZERO,
+                channel: Channel::default(),
+                unplanned_s: length_ticks * tick_s,
+                ticks_left: 0,
+            },
+            task: Task::None,
+            settle_within: None,
+        }
+    }
+
+    /// Plans as much of the coming period as it can, and says whether there is room for another task.
+    #[inline]
+    pub fn wants_task(&mut self) -> bool {
+        while self.period.ticks_left == 0 {
+            if let Some(width) = self.settle_within {
+                if self.period.to != self.period.from || self.servos.iter().any(|(_, servo)| servo.unsettled() > width)
+                {
+                    break;
+                }
+                self.settle_within = None;
+            }
+            let left_over_s = match &mut self.task {
+                Task::None if self.feed_hold => None,
+                Task::None => return true,
+                Task::Move(traverse) if self.feed_hold && traverse.kind != MoveKind::Tap => None,
+                Task::Move(traverse) => {
+                    let left_over_s = traverse.advance(self.period.unplanned_s, self.feed_override);
+                    self.period.to = traverse.position();
+                    self.period.channel =
+                        if traverse.kind == MoveKind::Rapid { Channel::Rapid } else { Channel::Cutting };
+                    let stops = traverse.exact_stop || matches!(traverse.kind, MoveKind::Rapid | MoveKind::Skip);
+                    self.settle_within = (stops && left_over_s.is_some()).then_some(self.in_position_pulses);
+                    left_over_s
+                }
+                Task::Wait { .. } if self.feed_hold => None,
+                Task::Wait { left_s } => {
+                    *left_s -= self.period.unplanned_s;
+                    (*left_s <= 0.0).then_some(-*left_s)
+                }
+            };
+            let Some(left_over_s) = left_over_s else { break };
+            (self.task, self.period.unplanned_s) = (Task::None, left_over_s);
+            if left_over_s < 1e-12 {
+                break;
+            }
+        }
+        if self.period.ticks_left == 0 {
+            self.period.ticks_left = self.period.length_ticks;
+        }
+        false
+    }
+
+    /// Starts a move, and says where it would leave the travel.
+    #[inline]
+    pub fn begin_move(&mut self, motion: &Move) -> Option<Breach> {
+        let traverse = Traverse::new(motion, &self.speeds, MOST_FEED_OVERRIDE);
+        let breach = self.travel.as_ref().and_then(|travel| limits::first_breach(&traverse, motion.datums, travel));
+        if motion.kind == MoveKind::Rapid {
+            self.settle();
+        }
+        self.task = Task::Move(traverse);
+        breach
+    }
+
+    /// Ends the move just begun on the limit, as a control does.
+    pub fn stop_at(&mut self, breach: Breach) {
+        if let Task::Move(traverse) = &mut self.task {
+            traverse.last = breach.fraction;
+        }
+    }
+
+    /// Waits for `time_s` once the axes are in position.
+    pub fn begin_wait(&mut self, time_s: f64) {
+        self.settle();
+        self.task = Task::Wait { left_s: time_s };
+    }
+
+    /// Takes no further task until the axes are in position.
+    pub fn settle(&mut self) {
+        self.settle_within = Some(self.in_position_pulses);
+    }
+
+    /// Takes no further task until the axes are within half a pulse of where they will stop.
+    pub fn come_to_rest(&mut self) {
+        self.settle_within = Some(0.5);
+    }
+
+    /// Drops the rest of the task, as Reset does.
+    pub fn abandon(&mut self) {
+        (self.task, self.feed_hold) = (Task::None, false);
+        self.come_to_rest();
+    }
+
+    /// Runs one tick of the planned period. A wait with every axis at rest is run in one, but not past `until_s`.
+    #[inline]
+    pub fn tick(&mut self, until_s: f64) {
+        let period = &mut self.period;
+        period.ticks_left -= 1;
+        self.ticks += 1;
+        let still_to_come = f64::from(period.ticks_left) / f64::from(period.length_ticks);
+        for (axis, servo) in &mut self.servos {
+            let pulses =
+                (period.to[*axis] - (period.to[*axis] - period.from[*axis]) * still_to_come) * self.pulses_per_mm;
+            servo.tick((pulses + 0.5f64.copysign(pulses)) as i64, period.channel);
+        }
+        if period.ticks_left == 0 {
+            let period_s = f64::from(period.length_ticks) * self.tick_s;
+            (period.from, period.unplanned_s) = (period.to, period_s);
+            if matches!(self.task, Task::Wait { .. }) {
+                self.pass_idle_periods(period_s, until_s);
+            }
+        }
+    }
+
+    fn pass_idle_periods(&mut self, period_s: f64, until_s: f64) {
+        let (is_idle, room_s) = (self.is_at_rest() && !self.feed_hold, until_s - self.time_s());
+        if let (Task::Wait { left_s }, true) = (&mut self.task, is_idle) {
+            let periods = (left_s.min(room_s) / period_s - 1.0).floor().max(0.0);
+            *left_s -= periods * period_s;
+            self.ticks += periods as u64 * u64::from(self.period.length_ticks);
+        }
+    }
+
+    #[inline]
+    pub fn time_s(&self) -> f64 {
+        self.ticks as f64 * self.tick_s
+    }
+
+    /// How long the task just begun will take, with no override.
+    pub fn task_duration_s(&self) -> f64 {
+        match &self.task {
+            Task::None => 0.0,
+            Task::Move(traverse) => traverse.duration_s(),
+            Task::Wait { left_s } => *left_s,
+        }
+    }
+
+    pub fn is_at_rest(&self) -> bool {
+        self.servos.iter().all(|(_, servo)| servo.is_at_rest())
+    }
+
+    #[inline]
+    fn pose(&self, pulses: impl Fn(&Servo) -> f64) -> Pose {
+        let mut pose = Pose::ZERO;
+        for (axis, servo) in &self.servos {
+            pose[*axis] = pulses(servo) * self.pulse_mm;
+        }
+        pose
+    }
+
+    /// The interpolator's position.
+    pub fn commanded(&self) -> Pose {
+        self.pose(|servo| servo.counter() as f64)
+    }
+
+    /// The same after acc/dec.
+    pub fn filtered(&self) -> Pose {
+        self.pose(Servo::filtered)
+    }
+
+    /// Where the slides really are.
+    #[inline]
+    pub fn actual(&self) -> Pose {
+        self.pose(Servo::slide)
+    }
+
+    /// The error registers, in millimetres.
+    pub fn following_error(&self) -> Pose {
+        self.pose(|servo| servo.error_register() as f64)
+    }
+
+    /// An axis whose following error is beyond the limit.
+    #[inline]
+    pub fn lagging_axis(&self) -> Option<Axis> {
+        self.servos
+            .iter()
+            .find(|(_, servo)| servo.following_error().abs() > self.error_limit_pulses)
+            .map(|&(axis, _)| axis)
+    }
+
+    pub fn distance_to_go(&self) -> Pose {
+        match &self.task {
+            Task::Move(traverse) => traverse.segment.end - self.commanded(),
+            _ => Pose::ZERO,
+        }
+    }
+
+    /// The speed at which the interpolator is moving.
+    pub fn feed_mm_min(&self) -> f64 {
+        match &self.task {
+            Task::Move(traverse)
+                if self.period.to != self.period.from || !(self.feed_hold || self.settle_within.is_some()) =>
+            {
+                traverse.speed_mm_s(self.feed_override) * 60.0
+            }
+            _ => 0.0,
+        }
+    }
+}
