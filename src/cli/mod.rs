@@ -103,3 +103,9 @@ fn write_trace(program: &Path, settings: &Settings, every_ms: f64) -> io::Result
 fn conclude(report: &Report) -> io::Result<Verdict> {
     text::write_findings(&mut anstream::stderr(), report).map(|()| report.verdict)
 }
+
+/// The settings that some options stand for.
+#[cfg(test)]
+pub(crate) fn settings_from<'a>(options: impl Iterator<Item = &'a str>) -> Settings {
+    Cli::parse_from(["aircut"].into_iter().chain(options)).job.into_settings()
+}

@@ -66,6 +66,9 @@ pub(super) struct JobOptions {
     /// What a dimension with no decimal point counts
     #[arg(long, global = true, value_name = "COUNT")]
     whole_numbers: Option<WholeNumbers>,
+    /// Read I, J and K as an arc's centre itself, as G90.1 does
+    #[arg(long, global = true)]
+    absolute_centres: bool,
     /// Which program of the file to run, such as O1002
     #[arg(long = "program", id = "program-name", global = true, value_name = "NUMBER|NAME")]
     program_name: Option<String>,
@@ -99,6 +102,7 @@ impl JobOptions {
         setup.dialect = self.dialect;
         setup.units = self.units;
         setup.whole_numbers = self.whole_numbers;
+        setup.absolute_centres = self.absolute_centres;
         setup.program = self.program_name;
         setup.tools.extend(self.tool);
         setup.other_radius_offsets = self.radius_offsets;

@@ -88,7 +88,7 @@ mod tests {
 
     #[test]
     fn figures_agree_with_the_standard_library() {
-        crate::testing::for_all((-999_999_999i64..999_999_999, 0..8), |(digits, shift)| {
+        crate::testing::for_all((-999_999_999i64..999_999_999, 0..8u32), |(digits, shift)| {
             let (value, mut out) = ((digits / 10i64.pow(shift)) as f64 / 1e4, Vec::new());
             let mut rows = Rows::new(&mut out, "h");
             rows.figure::<6>(value);

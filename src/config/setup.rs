@@ -25,6 +25,8 @@ pub(crate) struct Setup {
     /// The units until a G20 or G21.
     pub units: Option<Units>,
     pub whole_numbers: Option<WholeNumbers>,
+    /// Whether I, J and K give an arc's centre itself, as after G90.1.
+    pub absolute_centres: bool,
     /// The number or name of the program to run, in a file that holds several.
     pub program: Option<String>,
     pub work_offsets: BTreeMap<WorkSystem, Position>,
@@ -196,6 +198,7 @@ impl Setup {
         self.dialect = top.dialect.or(self.dialect);
         self.units = top.units.or(self.units);
         self.whole_numbers = top.whole_numbers.or(self.whole_numbers);
+        self.absolute_centres |= top.absolute_centres;
         self.program = top.program.clone().or(self.program);
         self.other_radius_offsets = top.other_radius_offsets.or(self.other_radius_offsets);
         for (number, tool) in &top.tools {

@@ -22,6 +22,7 @@ const LANGUAGES: &[(&str, usize, &str)] = &[
     ("a 3D printer's file", 1, r"^M(104|109|140|190)\s+(T\d\s+)?S\d|^;FLAVOR:|^G92\s+E0"),
     ("a 3D printer's file", 5, r"^G0?1\s+([FXYZ]-?[\d.]+\s+)*[XY]-?[\d.]+\s+([FZ]-?[\d.]+\s+)*E-?[\d.]+"),
     ("an Okuma OSP program", 1, r"^(N\w+\s*)?(CALL\s+O\w+|VC\d+\s*=|G15\s*H\d)"),
+    ("a Fagor program", 2, r"^(N\d+\s*)?T\d+\.\d+"),
     ("an LNC macro", 1, r"^END_IF\b|\bR_SKIP\["),
 ];
 

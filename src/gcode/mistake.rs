@@ -22,7 +22,7 @@ pub(super) fn explain(line: &str, item: usize, stuck: Stuck) -> Box<Finding> {
     let end = end.min(at + LONGEST_QUOTE);
     let word = &line[start..end];
     let ends_word = !line[end..].starts_with(|c: char| c.is_alphabetic())
-        || line[end + 1..].starts_with(|c: char| in_number(c) || c == '#');
+        || line[end..].chars().nth(1).is_some_and(|c| in_number(c) || c == '#');
     let prose = line[item..].split(|c: char| !c.is_alphabetic()).next().filter(|text| text.chars().count() > 2);
 
     match stuck.wanted {

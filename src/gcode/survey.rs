@@ -29,6 +29,8 @@ pub(crate) struct Survey {
     pub code_follows_semicolons: bool,
     numbers: Numbers,
     lathe_words: bool,
+    /// Words that no mill program has, so that a Y axis proves nothing.
+    surely_turning: bool,
     is_laser: bool,
     writes_points: bool,
 }
@@ -108,7 +110,7 @@ impl Survey {
             match word.address {
                 Address::G => self.read_g_code((value * 10.0).round() as u32, block),
                 Address::M => drop(self.m_codes.insert(value as u32)),
-                Address::F => self.numbers.feeds.push(value),
+                Address::F if !block.has(Address::P) => self.numbers.feeds.push(value),
                 Address::T => self.lathe_words |= value >= 100.0 && !block.has(Address::M) || text.len() == 5,
                 Address::U | Address::W => self.lathe_words |= !block.has(Address::P),
                 Address::POLAR_RADIUS | Address::POLAR_ANGLE => self.clue(Dialect::LinuxCnc, PROOF, "polar words"),
@@ -119,6 +121,8 @@ impl Survey {
                     }
                     if !block.literals(Address::G).any(|code| [4.0, 51.0, 65.0, 66.0, 68.0].contains(&code)) {
                         self.numbers.read(text, value, has_point);
+                    } else if has_point && value.fract() == 0.0 {
+                        self.numbers.whole_with_point += 1;
                     }
                 }
                 _ => {}
@@ -163,7 +167,11 @@ impl Survey {
             430 if block.has(Address::H) => self.clue(Fanuc, HINT + 1, "G43 H"),
             430 => self.clue(LinuxCnc, HINT, "G43 with no H"),
             640 if block.has(Address::P) => self.clue(LinuxCnc, PROOF, "G64 P"),
-            500 => self.lathe_words |= block.has(Address::S),
+            500 => {
+                self.lathe_words |= block.has(Address::S);
+                self.surely_turning |= block.has(Address::S) && block.literals(Address::G).count() == 1;
+            }
+            280 => self.surely_turning |= block.has(Address::U),
             700..=730 if block.has(Address::P) && block.has(Address::Q) => self.lathe_words = true,
             700..=720 if block.has(Address::I) && block.has(Address::L) => self.clue(Haas, PROOF, "bolt patterns"),
             960 => self.lathe_words = true,
@@ -278,7 +286,7 @@ impl Survey {
     }
 
     pub fn is_turning(&self) -> bool {
-        self.lathe_words && !self.addresses[Address::Y.index()] && !self.m_codes.contains(&6)
+        (self.surely_turning || (self.lathe_words && !self.addresses[Address::Y.index()])) && !self.m_codes.contains(&6)
     }
 
     /// A laser's "spindle" is its beam, which is rightly off for many feed moves.

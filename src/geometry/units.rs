@@ -26,6 +26,13 @@ impl Units {
         }
     }
 
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Mm => "millimetres",
+            Self::Inch => "inches",
+        }
+    }
+
     /// The decimal places that a control shows.
     pub fn decimals(self) -> usize {
         match self {

@@ -134,7 +134,7 @@ impl Interpreter {
             let fits_absolute = (start.distance(given) - end.distance(given)).abs() < self.arc_tolerance_mm(0.0);
             let advice = if fits_absolute && !self.state.modes.absolute_centres {
                 format!(
-                    "It fits if {first} and {second} are the centre itself. The control counts them from the start."
+                    "It fits if {first} and {second} are the centre itself. This control counts them from the start; for one that does not, give --absolute-centres."
                 )
             } else {
                 let tolerance = trimmed(self.arc_tolerance_mm(from_mm) / units.mm(), 4);

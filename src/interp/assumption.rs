@@ -15,6 +15,7 @@ pub(crate) enum Assumption {
     WholeNumbers(WholeNumbers, Units),
     Tools(BTreeMap<u32, Tool>),
     Program { label: Label, of: usize },
+    CalledFiles(Vec<String>),
     WorkOffsets(BTreeSet<WorkSystem>),
     ZeroLengths(BTreeSet<u32>),
     ZeroRadii(BTreeSet<u32>),
@@ -53,6 +54,7 @@ impl Assumption {
             Self::WholeNumbers(..) => "--whole-numbers",
             Self::Tools(_) => "--tool",
             Self::Program { .. } => "--program",
+            Self::CalledFiles(_) => "the folder's files",
             Self::WorkOffsets(_) | Self::ZeroLengths(_) => "--setup",
             Self::ZeroRadii(_) => "--tool or --radius-offsets",
             Self::VacantVariables(_) => "--var",
@@ -65,8 +67,7 @@ impl fmt::Display for Assumption {
         match self {
             Self::Dialect { dialect, evidence } => write!(f, "The dialect is {dialect}, going by {evidence}"),
             Self::Machine(name) => write!(f, "The machine is the {name} preset, and its limits are not judged"),
-            Self::Units(Units::Mm) => f.write_str("With no G20 or G21, the units are mm"),
-            Self::Units(Units::Inch) => f.write_str("With no G20 or G21, the units are inches"),
+            Self::Units(units) => write!(f, "With no G20 or G21, the units are {}", units.name()),
             Self::WholeNumbers(counts, units) => {
                 let meaning = match (counts, units) {
                     (WholeNumbers::Units, _) => "10",
@@ -80,6 +81,7 @@ impl fmt::Display for Assumption {
                 write!(f, "The tools are as the comments say: {}", list("T", tools))
             }
             Self::Program { label, of } => write!(f, "Of the {of} programs in the file, {label} is the one to run"),
+            Self::CalledFiles(names) => write!(f, "The programs called are those in {}", list("", names)),
             Self::WorkOffsets(systems) if systems.iter().eq([&WorkSystem::G54]) => {
                 f.write_str("G54 is at the machine's usual part zero")
             }

@@ -135,7 +135,7 @@ impl Interpreter {
 
     pub(super) fn select_units(&mut self, units: Units, span: Span) {
         if std::mem::replace(&mut self.state.modes.units, units) != units && self.state.vigilance.has_moved {
-            let message = format!("The units change to {} after the machine has moved.", units.symbol());
+            let message = format!("The units change to {} after the machine has moved.", units.name());
             let advice = "Many controls refuse this, or keep their offsets in the old units.";
             self.report(Finding::new(Rule::UnitChange, message).advice(advice).at(span));
         }

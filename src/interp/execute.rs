@@ -45,9 +45,9 @@ impl Interpreter {
         let by_value = block_computes || matches!(finding.rule, Rule::NoFeed | Rule::MissingWord);
         let structural = matches!(finding.rule, Rule::Syntax | Rule::UnknownCode | Rule::Conflict | Rule::Nesting);
         if self.guessing && by_value && !structural && finding.severity == Severity::Error {
-            finding = finding.judged(Rule::UnknownValue).advice(
-                "This may follow from a value that the machine holds and Aircut lacks. Give it in the setup or with --var.",
-            );
+            let caveat = "This may follow from a value that the machine holds and Aircut lacks: give it with --var.";
+            let advice = format!("{} {caveat}", finding.advice);
+            finding = finding.judged(Rule::UnknownValue).advice(advice.trim_start());
         }
         self.state.doubt.feed |= finding.rule == Rule::NoFeed;
         self.report(finding);

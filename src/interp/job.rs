@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use super::assumption::Assumption;
 use super::conventions::Conventions;
-use super::flow::File;
+use super::flow::{File, Role};
 use crate::config::{Dialect, Machine, RapidPath, Setup, Tool, WholeNumbers, WorkSystem};
 use crate::finding::{Checked, Finding, Rule};
 use crate::gcode::{Label, Source, Survey, Syntax, foreign_language, tools_in_comments};
@@ -142,7 +142,7 @@ fn choose_program(file: &File, wanted: Option<&str>, assumptions: &mut Vec<Assum
     if programs.len() < 2 {
         return Ok(0);
     }
-    let chosen = (0..programs.len()).find(|&index| !file.is_subprogram(index)).unwrap_or(0);
+    let chosen = (0..programs.len()).find(|&index| file.role(index) != Role::Subprogram).unwrap_or(0);
     if let Some(label) = programs[chosen].label.clone().filter(|_| labels().count() > 1) {
         assumptions.push(Assumption::Program { label, of: labels().count() });
     }

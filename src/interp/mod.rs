@@ -190,6 +190,8 @@ impl Interpreter {
 
     /// What has been taken for granted, before the run and within it.
     pub fn assumptions(&self) -> Vec<Assumption> {
-        self.job.assumptions.iter().cloned().chain(self.unknowns.assumptions()).collect()
+        let called: Vec<_> = self.sources().iter().skip(1).map(|source| source.name.clone()).collect();
+        let called = (!called.is_empty()).then_some(Assumption::CalledFiles(called));
+        self.job.assumptions.iter().cloned().chain(called).chain(self.unknowns.assumptions()).collect()
     }
 }

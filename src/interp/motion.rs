@@ -5,7 +5,7 @@ use super::conventions::{DwellUnit, RotaryFeed};
 use super::modes::{FeedMode, Motion};
 use super::words::{Given, Words};
 use super::{Action, Interpreter, Move, MoveKind};
-use crate::config::WholeNumbers;
+use crate::config::{Dialect, WholeNumbers};
 use crate::finding::{Checked, Finding, Rule};
 use crate::gcode::Address;
 use crate::geometry::{Pose, SAME_POINT_MM, Segment, clock_time, trimmed};
@@ -110,9 +110,11 @@ impl Interpreter {
     pub(super) fn travel(&mut self, segment: Segment, pace: Pace) {
         self.state.machine = segment.end;
         let travel = segment.travel();
-        if travel < SAME_POINT_MM {
+        // After G40 the tool may still be beside the point that the program has it on.
+        if travel < SAME_POINT_MM && (self.compensator.is_idle() || self.cutter_offset().is_some()) {
             return;
         }
+        let travel = travel.max(SAME_POINT_MM);
         let fed_mm = self.fed_length_mm(&segment, travel);
         let (kind, feed_mm_min) = match pace {
             Pace::Rapid => (MoveKind::Rapid, 0.0),
@@ -180,13 +182,14 @@ impl Interpreter {
         let span = words.span(Address::P);
         not_negative(value, Address::P, words)?;
         if self.job.conventions.dwell_p == DwellUnit::Milliseconds {
-            if !words.has_written_point(Address::P) {
-                return Ok(Some(value / 1000.0));
-            }
-            if self.job.dialect == crate::config::Dialect::Fanuc {
+            let (has_point, is_fanuc) = (words.has_written_point(Address::P), self.job.dialect == Dialect::Fanuc);
+            if has_point && is_fanuc {
                 let finding = Finding::new(Rule::BadValue, "This dwell's P has a decimal point.")
                     .advice("Give P in whole milliseconds.");
                 self.refuse_in_dialect(finding.at(span).alarm("PS0007"))?;
+            }
+            if !has_point || (is_fanuc && value >= LONG_DWELL_S) {
+                return Ok(Some(value / 1000.0));
             }
         }
         if value >= LONG_DWELL_S {

@@ -82,7 +82,12 @@ impl State {
         // A Fanuc or Haas program begins at the reference point, and a router's wherever it was jogged to.
         let start = if job.dialect.is_fanuc_like() { Datum::Machine } else { Datum::Start };
         Self {
-            modes: Modes { units: job.units, return_to_r: job.conventions.starts_in_g99, ..Modes::default() },
+            modes: Modes {
+                units: job.units,
+                absolute_centres: job.setup.absolute_centres,
+                return_to_r: job.conventions.starts_in_g99,
+                ..Modes::default()
+            },
             program: Pose::ZERO,
             machine: Pose::ZERO,
             datums: [if job.setup.work_offsets.is_empty() { Datum::Start } else { start }; 3],

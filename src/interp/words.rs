@@ -211,8 +211,7 @@ impl Interpreter {
         if matches!(tenths, 700 | 710) && !words.block.has(Address::I) && !words.block.has(Address::P) {
             let units = if tenths == 700 { Units::Inch } else { Units::Mm };
             given.meaning = G::Units(units);
-            let message =
-                format!("{} alone is read as selecting {}, as on some controls.", given.name(), units.symbol());
+            let message = format!("{} alone is read as selecting {}, as on some controls.", given.name(), units.name());
             self.report(Finding::new(Rule::DependsOnControl, message).advice("G20 and G21 are safer.").at(span));
         }
         if given.meaning == G::NotSimulated {

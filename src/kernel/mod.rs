@@ -24,6 +24,7 @@ use interpolator::{Speeds, Traverse};
 use servo::{Channel, Servo};
 
 const LONGEST_TICK_MS: f64 = 1.0;
+const AT_REST_PULSES: f64 = 0.5;
 pub(crate) const MOST_FEED_OVERRIDE: f64 = 2.0;
 
 #[derive(Clone, Debug)]
@@ -122,7 +123,12 @@ impl Kernel {
                     self.period.channel =
                         if traverse.kind == MoveKind::Rapid { Channel::Rapid } else { Channel::Cutting };
                     let stops = traverse.exact_stop || matches!(traverse.kind, MoveKind::Rapid | MoveKind::Skip);
-                    self.settle_within = (stops && left_over_s.is_some()).then_some(self.in_position_pulses);
+                    let width = if traverse.last < 1.0 {
+                        Some(AT_REST_PULSES)
+                    } else {
+                        stops.then_some(self.in_position_pulses)
+                    };
+                    self.settle_within = left_over_s.and(width);
                     left_over_s
                 }
                 Task::Wait { .. } if self.feed_hold => None,
@@ -175,7 +181,7 @@ impl Kernel {
 
     /// Takes no further task until the axes are within half a pulse of where they will stop.
     pub fn come_to_rest(&mut self) {
-        self.settle_within = Some(0.5);
+        self.settle_within = Some(AT_REST_PULSES);
     }
 
     /// Drops the rest of the task, as Reset does.

@@ -41,13 +41,16 @@ pub(super) struct Corner {
 impl Corner {
     pub fn between(first: &Segment, second: &Segment, plane: Plane, left_mm: f64) -> Self {
         let (heading_in, heading_out) = (first.heading_at(1.0, plane), second.heading_at(0.0, plane));
-        let mut turn = heading_in.perp_dot(heading_out);
-        if turn.abs() < 1e-4 && heading_in.dot(heading_out) < 0.0 {
-            // Where the path doubles back, the way that its arcs bend decides.
-            let bend = |segment: &Segment| segment.arc.map_or(0.0, |arc| arc.sweep_rad.signum() / arc.start_radius_mm);
-            turn = -(bend(first) + bend(second));
-        }
+        let turn = heading_in.perp_dot(heading_out);
         Self { point: plane.project(&first.end), heading_in, heading_out, left_mm, is_inside: turn * left_mm > 1e-12 }
+    }
+
+    /// Where the path doubles back, to within `cusp_rad`, the way that its arcs bend says which side is inside.
+    pub fn judge_cusp(&mut self, first: &Segment, second: &Segment, cusp_rad: f64) {
+        if self.angle_rad() > std::f64::consts::PI - cusp_rad {
+            let bend = |segment: &Segment| segment.arc.map_or(0.0, |arc| arc.sweep_rad.signum() / arc.start_radius_mm);
+            self.is_inside = (bend(first) + bend(second)) * self.left_mm < -1e-9;
+        }
     }
 
     /// The tool's centre square to the old element, and to the new.

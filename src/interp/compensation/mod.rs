@@ -154,7 +154,9 @@ impl Compensator {
                 step.action = Action::Move(Move { segment: Segment::line(start, written.end), ..motion });
             }
         }
-        out.push_back(step);
+        if step.as_move().is_none_or(|motion| motion.segment.travel() >= SAME_POINT_MM) {
+            out.push_back(step);
+        }
     }
 
     fn cancel(&mut self, step: Step, motion: Move, out: &mut Steps) {
@@ -253,7 +255,8 @@ impl Compensator {
     fn way_between(&self, held: &Held, next: &Held, next_fits: bool, out: &mut Steps) -> Way {
         let Offset { left_mm, plane, .. } = held.offset;
         let (first, second) = (&held.motion.segment, &next.motion.segment);
-        let corner = Corner::between(first, second, plane, left_mm);
+        let mut corner = Corner::between(first, second, plane, left_mm);
+        corner.judge_cusp(first, second, if self.start_up.is_some() { 1e-4 } else { FLATTEST_CORNER_RAD });
         let (square_in, square_out) = (corner.square_in(), corner.square_out());
         let is_flat = match self.start_up {
             Some(_) => square_in.distance(square_out) < SHORTEST_CORNER_MM,

@@ -13,7 +13,7 @@ use glam::DVec2;
 use crate::config::Dialect;
 use crate::finding::{Checked, Finding, Rule};
 use crate::gcode::Address;
-use crate::geometry::{Pose, SAME_POINT_MM, Turn};
+use crate::geometry::{Axis, Pose, SAME_POINT_MM, Turn};
 use crate::interp::modes::Cycle;
 use crate::interp::motion::Pace;
 use crate::interp::words::Words;
@@ -113,6 +113,9 @@ impl Interpreter {
             let top_mm = self.state.cycle.ijk_mm[2].unwrap_or_default()
                 + if self.state.modes.incremental { bottom_mm } else { 0.0 };
             return self.back_bore(hole, [bottom_mm, top_mm], clear_mm);
+        }
+        if matches!(cycle, Cycle::Tap | Cycle::TapLeft) && self.job.dialect == Dialect::LinuxCnc && normal != Axis::Z {
+            return self.tap_astray(hole, clear_mm);
         }
         self.feed_to_bottom(hole);
         let (turn, rpm) = (self.state.spindle, self.state.speed_rpm);

@@ -1,9 +1,10 @@
 //! Whether a tap's feed fits its speed, and LinuxCNC's G33.1.
 
+use super::hole::Hole;
 use crate::config::Dialect;
 use crate::finding::{Checked, Finding, Rule};
 use crate::gcode::Address;
-use crate::geometry::trimmed;
+use crate::geometry::{Plane, trimmed};
 use crate::interp::codes::G;
 use crate::interp::motion::Pace;
 use crate::interp::words::{Given, Words};
@@ -62,6 +63,18 @@ impl Interpreter {
         };
         self.report(finding.at(words.span(Address::F)));
         Ok(())
+    }
+
+    /// LinuxCNC 2.9 mixes up G18 and G19 for a tap's two feeds, and then carries on as if it had not.
+    pub(super) fn tap_astray(&mut self, hole: &Hole, clear_mm: f64) {
+        let (plane, above) = (self.state.modes.plane, self.state.program);
+        let mistaken = if plane == Plane::Zx { Plane::Yz } else { Plane::Zx };
+        let message = format!("In G{}, LinuxCNC 2.9 feeds a tap along the wrong axis, as shown.", plane.g_code());
+        self.report(Finding::new(Rule::DependsOnControl, message).advice("Tap with plain feed moves, or with G33.1."));
+        for level_mm in [hole.bottom_mm, clear_mm] {
+            self.line_to(mistaken.place(plane.project(&above), above).with(mistaken.normal(), level_mm), hole.pace);
+        }
+        self.state.program = above.with(plane.normal(), clear_mm);
     }
 
     /// G33.1: in at K a turn, and back out.

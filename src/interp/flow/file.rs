@@ -25,6 +25,15 @@ pub(super) struct Mark {
     pub keyword: Keyword,
 }
 
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(in crate::interp) enum Role {
+    Main,
+    /// It returns, and never ends. Its caller sets things up for it.
+    Subprogram,
+    /// It returns before it ends: a macro with error exits, or a main program that can repeat.
+    Either,
+}
+
 impl File {
     pub fn new(source: Arc<Source>, syntax: Syntax) -> Self {
         let tape = Tape::scan(&source, syntax);
@@ -52,15 +61,21 @@ impl File {
         }
     }
 
-    /// Whether a program of the tape returns with M99 and never ends with M02 or M30.
-    pub fn is_subprogram(&self, program: usize) -> bool {
-        let Some(program) = self.tape.programs.get(program) else { return false };
-        let (mut returns, mut ends) = (false, false);
+    /// What the M02, M30 and M99 of one of the tape's programs say about it.
+    pub fn role(&self, program: usize) -> Role {
+        let Some(program) = self.tape.programs.get(program) else { return Role::Main };
+        let mut role = None;
         self.each_block_with(*b"MM", program.blocks.clone(), |_, block| {
-            returns |= block.literals(Address::M).any(|code| code == 99.0);
-            ends |= block.literals(Address::M).any(|code| code == 2.0 || code == 30.0);
+            for code in block.literals(Address::M) {
+                role = match (role, code as u32) {
+                    (None, 99) => Some(Role::Subprogram),
+                    (Some(Role::Subprogram), 2 | 30) => Some(Role::Either),
+                    (None, 2 | 30) => Some(Role::Main),
+                    _ => role,
+                };
+            }
         });
-        returns && !ends
+        role.unwrap_or(Role::Main)
     }
 
     /// The block numbered `number` in `range`: the next from `from`, or else the first.

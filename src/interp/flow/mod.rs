@@ -10,7 +10,7 @@ mod runaway;
 use std::collections::HashMap;
 use std::sync::Arc;
 
-pub(super) use file::File;
+pub(super) use file::{File, Role};
 
 use super::Job;
 use super::macros::Arguments;
@@ -42,7 +42,7 @@ pub(super) struct Flow {
     repeats: u64,
     watch: LoopWatch,
     main_program: usize,
-    main_is_subprogram: Option<bool>,
+    main_role: Option<Role>,
 }
 
 #[derive(Clone, Debug)]
@@ -96,7 +96,7 @@ impl Flow {
             repeats: 0,
             watch: LoopWatch::default(),
             main_program: job.program,
-            main_is_subprogram: None,
+            main_role: None,
         }
     }
 
@@ -167,9 +167,13 @@ impl Flow {
         self.callers.is_empty()
     }
 
-    /// Whether the program being checked is meant to be called by another, which sets things up for it.
+    /// Of the program being checked.
+    pub fn main_role(&mut self) -> Role {
+        *self.main_role.get_or_insert_with(|| self.library.files[0].role(self.main_program))
+    }
+
     pub fn main_is_subprogram(&mut self) -> bool {
-        *self.main_is_subprogram.get_or_insert_with(|| self.library.files[0].is_subprogram(self.main_program))
+        self.main_role() == Role::Subprogram
     }
 
     pub fn sources(&self) -> Vec<Arc<Source>> {

@@ -5,6 +5,7 @@ use std::collections::BTreeMap;
 use crate::finding::{Checked, Finding, Rule};
 use crate::geometry::Pose;
 use crate::interp::Interpreter;
+use crate::interp::flow::Role;
 
 /// Local variables by number; the first is never used.
 pub(in crate::interp) type Arguments = [Option<f64>; 34];
@@ -95,7 +96,7 @@ impl Interpreter {
         if (1..=self.last_local()).contains(&number) {
             let value = self.variables.scope().numbered[number as usize];
             // A macro that is checked on its own lacks its caller's arguments.
-            if value.is_none() && !self.guessing && self.flow.is_in_main() && self.flow.main_is_subprogram() {
+            if value.is_none() && !self.guessing && self.flow.is_in_main() && self.flow.main_role() != Role::Main {
                 self.guessing = true;
             }
             return Ok(if fanuc_like { value } else { value.or(Some(0.0)) });

@@ -1,0 +1,106 @@
+//! Every mistake in one pass, and no false alarms.
+
+use proptest::prelude::*;
+
+use crate::config::Dialect::{self, *};
+use crate::finding::{Rule, Verdict};
+use crate::testing::{bare, case, fanuc, for_some};
+
+#[test]
+fn a_rejected_block_changes_no_state() {
+    let case = fanuc("G0 X1. | G91 G20 G2 X9. I1. | X2.");
+    assert_eq!(case.path(), "rapid X1 | rapid X2");
+}
+
+#[test]
+fn one_mistake_is_one_finding() {
+    fanuc("G1 X1O. | G3 X20. I5.").finds("letter-o PS0005 @2");
+    fanuc("G2 X10.5 I5. | X20. I5. | G1 X30. | G2 X41. I5.").finds("arc-radius PS0020 @2, arc-radius PS0020 @5");
+    bare("O1 | G21 M3 S500 | G1 X1. | X2. | X3. | M30").finds("no-feed PS0011 @3");
+    fanuc("T2 MO6 | G43 H2 G1 Z-1.").finds("letter-o PS0005 @2");
+}
+
+#[test]
+fn offsets_are_held_against_the_tool_that_is_loaded_when_they_act() {
+    fanuc("T1 M6 | T4 | M3 | G43 H4 G0 Z5. | G1 Z0").finds("offset-mismatch @5");
+    fanuc("T1 M6 | T4 | M3 | G43 H1 G0 Z5. | G1 Z0").finds("");
+    fanuc("T1 M6 | G43 H4 | T4 M6 | M3 | G1 Z-1.").finds("");
+    fanuc("T1 M6 | G43 H1 | T4 M6 | M3 | G1 Z-1.").finds("offset-mismatch @6");
+    fanuc("T1 M6 | M3 G43 H1 | G41 D2 G1 X9. | G40 X0").finds("offset-mismatch @4");
+    fanuc("T1 M6 | M3 | G1 Z-1. | Z-2.").finds("no-length-offset @4");
+}
+
+#[test]
+fn the_spindle_must_turn_for_a_cut() {
+    fanuc("M5 | G1 X1. | X2.").finds("spindle-stopped @3");
+    fanuc("T1 M6 | G43 H1 G1 X1.").finds("spindle-stopped @3");
+    fanuc("G1 X1. M5 | G1 Z5.").finds("");
+    bare("; LightBurn | G21 M4 | G1 X1 F900 S0 | X2 S500 | M5 | G1 X0").finds("");
+}
+
+#[test]
+fn a_tap_s_feed_must_be_a_pitch() {
+    let tap = |feed: &str| fanuc(&format!("T1 M6 | G43 H1 M29 S400 | G84 Z-9. R2. F{feed}"));
+    tap("500.").finds("");
+    tap("480.").finds("tap-feed @4");
+    tap("500.").setup("tools: {1: (shape: tap, diameter_mm: 6, pitch_mm: 1)}").finds("tap-feed @4");
+}
+
+#[test]
+fn limits_are_judged_only_on_a_machine_that_was_chosen() {
+    let program = || bare("O1 | G21 G0 X0 | S30000 M3 | G1 X2000. F20000. | M30");
+    program().finds("");
+    program().setup("machine: \"mill\"").finds("speed-limit @3, does-not-fit @4, feed-limit @4");
+}
+
+/// Each `rule` section of the manual holds a program, with its settings on the line after it.
+#[test]
+fn the_manual_s_example_of_each_rule_gives_that_rule() {
+    let manual = include_str!("../../../docs/rules.md");
+    for rule in Rule::ALL {
+        let row = manual.lines().find(|row| row.starts_with(&format!("| `{}` |", rule.name())));
+        let example =
+            row.unwrap_or_else(|| panic!("{} is not in the manual", rule.name())).split(" | ").nth(2).unwrap();
+        let (program, options) = example.split_once(" with ").unwrap_or((example, ""));
+        let quoted = |text: &str| text.split('`').skip(1).step_by(2).map(String::from).collect::<Vec<_>>();
+        let mut case = bare(&quoted(program).join("|"));
+        let options = quoted(options).join(" ");
+        case.settings = crate::cli::settings_from(options.split_whitespace());
+        case.settings.setup.dialect.get_or_insert(Fanuc);
+        assert!(
+            case.report().findings.iter().any(|finding| finding.rule == *rule),
+            "{}: {}",
+            rule.name(),
+            case.findings()
+        );
+    }
+}
+
+#[test]
+fn an_empty_file_never_passes() {
+    for text in ["", "% | (nothing) | %"] {
+        assert_eq!(bare(text).report().verdict, Verdict::Incomplete);
+    }
+}
+
+#[test]
+fn no_jumble_of_words_panics_or_hangs() {
+    const PIECES: &str = "G0 G1 G2 G3 G4 G10 G12 G16 G18 G20 G28 G29 G31 G33.1 G40 G41 G42 G43 G51 G51.1 G52 G53 G65 G66 G68 G70 \
+        G73 G76 G81 G83 G84 G87 G91 G92 G93 G95 M3 M6 M29 M97 M98 M99 X0 X5. X-99999. Y7. Y0 Z-3. Z0 A90. I0 I2. J-1. K3 R0 R5. \
+        Q1. Q0 P1 P0 L2 L20 F0 F900. S0 S500 T1 D1 H1 N1 O1 ,R2. ,C1. @3 ^4 #1=#1+1 X#1 X[1/#1] #5221=3 GOTO1 DO1 END1 \
+        IF[#1LT3] WHILE[1]DO1 o1sub o1call o1endsub o2while[1] o2endwhile % ( ; $H é | | | | | | | | | | | | | | | | | | | | | | |";
+    let pieces = prop::collection::vec(prop::sample::select(PIECES.split_whitespace().collect::<Vec<_>>()), 0..60);
+    for_some(
+        1500,
+        (pieces, prop::sample::select(Dialect::ALL.to_vec()), any::<bool>()),
+        |(pieces, dialect, chosen)| {
+            let mut case = case(dialect, &pieces.join(" ")).radius(2.0).set("limits.repeats=300 limits.time_h=0.002");
+            case.settings.setup.dialect = chosen.then_some(dialect);
+            let is_finite =
+                |motion: &crate::interp::Move| motion.segment.travel().is_finite() && motion.speed_per_feed.is_finite();
+            assert!(case.settings.job(case.source()).is_err() || case.moves().iter().all(is_finite));
+            let report = case.report();
+            assert!(report.findings.iter().all(|finding| report.locate(finding).is_some()));
+        },
+    );
+}
