@@ -98,6 +98,11 @@ impl Interpreter {
         if self.job.dialect != Dialect::Grbl {
             self.run_spindle(None, self.state.speed_rpm);
         }
+        // After a change LinuxCNC reads back where the tool is, which may be beside the programmed point.
+        if self.job.dialect == Dialect::LinuxCnc && self.state.modes.side.is_none() {
+            self.state.machine = self.compensator.resting_at(self.state.machine);
+            self.reframe();
+        }
         if self.job.machine.tool_change.retract {
             self.rapid_axes_to([Axis::Z].into_iter().collect(), Pose::ZERO);
         }

@@ -68,7 +68,10 @@ impl Corner {
 
     /// Where the two offset elements cross.
     pub fn crossing(&self, first: &Curve, second: &Curve) -> Option<Way> {
-        first.crossing(second, self.square_in().midpoint(self.square_out())).map(|point| Way::through([point]))
+        // At a cusp the curves cross on both sides of the corner, and the tool stops at the crossing before it.
+        let back_mm = self.left_mm.abs() * (-self.heading_in.dot(self.heading_out)).max(0.0);
+        let near = self.square_in().midpoint(self.square_out()) - self.heading_in * back_mm;
+        first.crossing(second, near).map(|point| Way::through([point]))
     }
 
     /// Round the outside. A straight element may run on past its square point, and an arc may not.

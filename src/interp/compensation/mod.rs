@@ -82,6 +82,12 @@ impl Compensator {
         self.held.is_none() && self.aside.is_none() && self.switched_on.is_none()
     }
 
+    /// Where the tool would stand if compensation ended now, given the programmed point.
+    pub fn resting_at(&self, programmed: Pose) -> Pose {
+        let held = self.held.as_ref().map(|held| (held.offset.plane.project(&held.path.end), held.offset.plane));
+        held.or(self.aside).map_or(programmed, |(point, plane)| plane.place(point, programmed))
+    }
+
     pub fn push(&mut self, step: Step, offset: Option<Offset>, out: &mut Steps) {
         let plane = offset.or(self.held.as_ref().map(|held| held.offset)).map(|offset| offset.plane);
         let motion = step.as_move().copied();

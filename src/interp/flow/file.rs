@@ -1,6 +1,6 @@
 //! One file of a run, with indexes of its labels and loops that are built when first needed.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::ops::Range;
 use std::sync::{Arc, OnceLock};
 
@@ -49,14 +49,20 @@ impl File {
         self.source.block_at(cursor, self.syntax.semicolon_ends_block).1
     }
 
-    /// Parses the blocks in `range` that hold one of two letters, which spares most of a long file.
+    /// Parses the blocks in `range` on the lines that hold one of two letters, which spares most of a long file.
     fn each_block_with(&self, letters: [u8; 2], range: Range<Cursor>, mut visit: impl FnMut(Cursor, &Block)) {
-        let mut block = Block::default();
-        for (cursor, text) in self.source.blocks(range, self.syntax.semicolon_ends_block) {
-            let may_matter =
-                text.bytes().skip(cursor.offset as usize).any(|b| letters.contains(&b.to_ascii_uppercase()));
-            if may_matter && parse_block(text, cursor.offset, self.syntax, &mut block).is_ok() {
-                visit(cursor, &block);
+        let (source, mut block) = (&self.source, Block::default());
+        let bytes = source.line_range(range.start.line).start..source.line_range(range.end.line).end;
+        let text = &source.text().as_bytes()[bytes.clone()];
+        let found =
+            letters.into_iter().flat_map(|letter| memchr::memchr2_iter(letter, letter.to_ascii_lowercase(), text));
+        for line in found.map(|offset| source.line_at(bytes.start + offset)).collect::<BTreeSet<_>>() {
+            let on_line =
+                range.start.max(Cursor { line, offset: 0 })..range.end.min(Cursor { line: line + 1, offset: 0 });
+            for (cursor, text) in source.blocks(on_line, self.syntax.semicolon_ends_block) {
+                if parse_block(text, cursor.offset, self.syntax, &mut block).is_ok() {
+                    visit(cursor, &block);
+                }
             }
         }
     }
