@@ -10,7 +10,10 @@
 //!
 //! `docs/architecture.md` describes the modules. Each imports only from those listed before it there.
 
-#![cfg_attr(not(feature = "gui"), allow(dead_code, reason = "editing and live running are only used by the window"))]
+#![cfg_attr(
+    not(feature = "gui"),
+    allow(dead_code, unused_imports, reason = "editing and live running are only used by the window")
+)]
 
 mod api;
 mod cli;
@@ -23,6 +26,10 @@ mod kernel;
 mod run;
 #[cfg(test)]
 mod testing;
+#[cfg(feature = "gui")]
+mod ui;
+#[cfg(feature = "gui")]
+mod worker;
 
 pub use api::{Finding, Options, Outcome, check_file, check_text};
 pub use finding::{Severity, Verdict};

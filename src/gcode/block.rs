@@ -15,7 +15,7 @@ macro_rules! letters {
 }
 
 impl Address {
-    letters!(A C D E F G H I J K L M N P Q R S T U V W X Y Z);
+    letters!(C D E F G H I J K L M N P Q R S T U V W X Y Z);
     pub const CHAMFER: Self = Self(26);
     pub const ROUND: Self = Self(27);
     pub const LINE_ANGLE: Self = Self(28);

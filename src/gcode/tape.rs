@@ -76,11 +76,6 @@ impl Tape {
     pub fn find(&self, label: &Label) -> Option<usize> {
         self.programs.iter().position(|program| program.label.as_ref() == Some(label))
     }
-
-    /// The program that holds the block at `cursor`.
-    pub fn program_at(&self, cursor: Cursor) -> usize {
-        self.programs.partition_point(|program| program.blocks.start <= cursor).saturating_sub(1)
-    }
 }
 
 /// Whether the blocks in `range` hold a program end.

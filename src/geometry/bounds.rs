@@ -29,6 +29,11 @@ impl Bounds {
         self.max[axis] = if value > self.max[axis] { value } else { self.max[axis] };
     }
 
+    pub fn union(&self, other: &Self) -> Self {
+        let (min, max) = (|axis| self.min[axis].min(other.min[axis]), |axis| self.max[axis].max(other.max[axis]));
+        Self { min: Pose::from_fn(min), max: Pose::from_fn(max) }
+    }
+
     pub fn is_empty(&self) -> bool {
         self.min[Axis::X] > self.max[Axis::X]
     }

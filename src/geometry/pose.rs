@@ -117,8 +117,12 @@ impl Pose {
         if self.abc() == DVec3::ZERO {
             return self.xyz();
         }
+        self.part_rotation() * self.xyz()
+    }
+
+    pub fn part_rotation(&self) -> DQuat {
         let [a, b, c] = self.abc().to_array().map(f64::to_radians);
-        DQuat::from_rotation_z(c) * DQuat::from_rotation_y(b) * DQuat::from_rotation_x(a) * self.xyz()
+        DQuat::from_rotation_z(c) * DQuat::from_rotation_y(b) * DQuat::from_rotation_x(a)
     }
 }
 

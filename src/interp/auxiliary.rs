@@ -97,6 +97,8 @@ impl Interpreter {
         // A Grbl sender pauses for the operator, and leaves the spindle to the program.
         if self.job.dialect != Dialect::Grbl {
             self.run_spindle(None, self.state.speed_rpm);
+            // An absent macro may be the tool change's own, and start the spindle.
+            self.state.doubt.spindle &= self.guessing;
         }
         // After a change LinuxCNC reads back where the tool is, which may be beside the programmed point.
         if self.job.dialect == Dialect::LinuxCnc && self.state.modes.side.is_none() {

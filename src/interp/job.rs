@@ -107,6 +107,11 @@ impl Job {
         self.main.tape.programs.iter().filter_map(|program| program.label.as_ref().map(ToString::to_string))
     }
 
+    /// That of the one to run.
+    pub fn program_name(&self) -> Option<String> {
+        self.main.tape.programs.get(self.program)?.label.as_ref().map(ToString::to_string)
+    }
+
     /// The origin of the part frame in machine coordinates: G54 as it stands when a run begins.
     pub fn part_origin(&self) -> Pose {
         self.setup.work_offsets.get(&WorkSystem::G54).unwrap_or(&self.machine.assumed_work_offset).pose()

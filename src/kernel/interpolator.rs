@@ -38,12 +38,12 @@ impl Speeds {
 
 /// A move under way. Progress is a fraction from 0 to 1.
 #[derive(Clone, Debug)]
-pub(super) struct Traverse {
+pub(crate) struct Traverse {
     pub segment: Segment,
     pub kind: MoveKind,
     pub exact_stop: bool,
     travel: f64,
-    done: f64,
+    pub done: f64,
     /// Below 1 only if a stored limit cuts the move short.
     pub last: f64,
     /// Progress a second: as programmed, and the most that the machine allows.
@@ -56,7 +56,7 @@ pub(super) struct Traverse {
 impl Traverse {
     /// `most_override` is the highest feed override that can come while it runs.
     #[inline]
-    pub fn new(motion: &Move, speeds: &Speeds, most_override: f64) -> Self {
+    pub(super) fn new(motion: &Move, speeds: &Speeds, most_override: f64) -> Self {
         let Move { segment, kind, exact_stop, .. } = *motion;
         let travel = segment.travel().max(f64::MIN_POSITIVE.sqrt());
         let longest = |times_s: &Pose| times_s.0.into_iter().fold(1e-12, f64::max);
@@ -103,6 +103,11 @@ impl Traverse {
             self.done = self.last;
             (beyond / per_s).max(0.0)
         })
+    }
+
+    /// The fractions at which a dog-leg rapid changes direction, in no order.
+    pub fn knees(&self) -> impl Iterator<Item = f64> {
+        self.dog_leg.iter().flat_map(|sooner| sooner.0).map(f64::recip).filter(|&at| at > 1e-6 && at < 1.0 - 1e-9)
     }
 
     #[inline]

@@ -15,12 +15,13 @@ mod tests;
 
 use arrayvec::ArrayVec;
 
+pub(crate) use interpolator::Traverse;
 pub(crate) use limits::Breach;
 
 use crate::config::Machine;
 use crate::geometry::{Axis, Bounds, Pose};
 use crate::interp::{Move, MoveKind};
-use interpolator::{Speeds, Traverse};
+use interpolator::Speeds;
 use servo::{Channel, Servo};
 
 const LONGEST_TICK_MS: f64 = 1.0;
@@ -232,6 +233,11 @@ impl Kernel {
             Task::Move(traverse) => traverse.duration_s(),
             Task::Wait { left_s } => *left_s,
         }
+    }
+
+    /// The move under way.
+    pub fn traverse(&self) -> Option<&Traverse> {
+        if let Task::Move(traverse) = &self.task { Some(traverse) } else { None }
     }
 
     pub fn is_at_rest(&self) -> bool {

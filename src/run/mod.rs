@@ -31,6 +31,9 @@ pub(crate) trait Observer {
     /// A step is about to be carried out.
     fn step(&mut self, _step: &Step, _run: &Run) {}
 
+    /// The kernel has taken up a step.
+    fn begun(&mut self, _run: &Run) {}
+
     /// The kernel has run a tick.
     fn tick(&mut self, _run: &Run) {}
 }
@@ -163,6 +166,7 @@ impl Run {
         }
         observer.step(&step, self);
         self.carry_out(step);
+        observer.begun(self);
         if self.kernel.time_s() + self.kernel.task_duration_s() > self.time_limit_s() {
             self.stop_at_time_limit();
         }

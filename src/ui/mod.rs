@@ -1,0 +1,40 @@
+//! The window. It shows snapshots from the workers and sends them commands, and holds no machine logic.
+
+mod app;
+mod document;
+mod files;
+mod samples;
+#[cfg(test)]
+mod tests;
+mod theme;
+mod verify;
+
+use std::path::PathBuf;
+
+use crate::run::Settings;
+use app::App;
+
+/// Opens the window, and returns when it is closed.
+pub(crate) fn open(program: Option<PathBuf>, settings: Settings) -> Result<(), String> {
+    let is_set = |name| std::env::var_os(name).is_some_and(|value| !value.is_empty());
+    if cfg!(all(unix, not(target_os = "macos")))
+        && !["DISPLAY", "WAYLAND_DISPLAY", "WAYLAND_SOCKET"].into_iter().any(is_set)
+    {
+        return Err("There is no display to open the window on.".into());
+    }
+    let viewport =
+        egui::ViewportBuilder::default().with_inner_size([1280.0, 720.0]).with_min_inner_size([960.0, 560.0]);
+    let options = eframe::NativeOptions { viewport: viewport.with_app_id("aircut"), ..Default::default() };
+    let create = move |context: &eframe::CreationContext<'_>| -> Result<Box<dyn eframe::App>, _> {
+        Ok(Box::new(App::new(&context.egui_ctx, program.as_deref(), settings)))
+    };
+    eframe::run_native("Aircut", options, Box::new(create)).map_err(|error| {
+        format!("The window cannot open. It needs a display, and a Vulkan, Metal, DirectX or OpenGL driver: {error}")
+    })
+}
+
+impl eframe::App for App {
+    fn ui(&mut self, ui: &mut egui::Ui, _: &mut eframe::Frame) {
+        self.show(ui);
+    }
+}

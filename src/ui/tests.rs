@@ -1,0 +1,254 @@
+//! The window, driven through its labelled widgets.
+
+use std::path::{Path, PathBuf};
+use std::time::Duration;
+
+use egui::{Key, Modifiers, Role};
+use egui_kittest::Harness;
+use egui_kittest::kittest::Queryable;
+
+use super::app::App;
+use super::samples::SAMPLES;
+use crate::finding::Verdict;
+use crate::geometry::{Axis, Pose};
+use crate::run::{Settings, run_source};
+use crate::worker::Cycle;
+
+const LONG_CUT: &str = "O1\nG21 S900 M3\nG91 G1 X-400. F3000.\nX1.\nM30\n";
+
+struct Window {
+    harness: Harness<'static, Option<App>>,
+    folder: tempfile::TempDir,
+}
+
+impl Window {
+    fn new() -> Self {
+        // Fonts that the app installs apply from the next frame, as they do when it starts for real.
+        let show = |ui: &mut egui::Ui, app: &mut Option<App>| match app {
+            Some(app) => app.show(ui),
+            None => *app = Some(App::new(ui.ctx(), None, Settings::default())),
+        };
+        let harness = Harness::builder().with_size([1280.0, 720.0]).with_step_dt(0.05).build_ui_state(show, None);
+        let mut window = Self { harness, folder: tempfile::tempdir().unwrap() };
+        window.wait_for_verdict();
+        window
+    }
+
+    fn with(text: &str) -> Self {
+        let mut window = Self::new();
+        std::fs::write(window.path(), text).unwrap();
+        window.open(&window.path());
+        window.wait_for_verdict();
+        window
+    }
+
+    fn path(&self) -> PathBuf {
+        self.folder.path().join("part.nc")
+    }
+
+    fn app(&self) -> &App {
+        self.harness.state().as_ref().unwrap()
+    }
+
+    fn click(&mut self, label: &str) {
+        self.harness.get_by_label(label).click();
+        self.harness.run_steps(3);
+    }
+
+    fn choose(&mut self, list: &str, choice: &str) {
+        self.harness.get_by_role_and_label(Role::ComboBox, list).click();
+        self.harness.run_steps(3);
+        self.click(choice);
+    }
+
+    fn press(&mut self, modifiers: Modifiers, key: Key) {
+        self.harness.key_press_modifiers(modifiers, key);
+        self.harness.run_steps(3);
+    }
+
+    fn type_text(&mut self, text: &str) {
+        self.harness.event(egui::Event::Text(text.into()));
+        self.harness.run_steps(3);
+    }
+
+    fn open(&mut self, path: &Path) {
+        self.click("Open…");
+        self.type_text(&path.display().to_string());
+        self.click("Open file");
+    }
+
+    fn shows(&self, text: &str) -> bool {
+        self.harness.query_all_by_label_contains(text).next().is_some()
+    }
+
+    /// The patience is only there to end a test that hangs.
+    #[track_caller]
+    fn wait_until(&mut self, holds: impl Fn(&App) -> bool) {
+        for _ in 0..10_000 {
+            self.harness.step();
+            if holds(self.app()) {
+                return self.harness.run_steps(2);
+            }
+            std::thread::sleep(Duration::from_millis(3));
+        }
+        panic!("it never came about");
+    }
+
+    fn wait_for_verdict(&mut self) {
+        self.wait_until(|app| app.verify.is_up_to_date());
+    }
+
+    fn wait_for(&mut self, cycle: &Cycle) {
+        self.wait_until(|app| app.verify.snapshot.cycle == *cycle);
+    }
+}
+
+fn x(app: &App) -> f64 {
+    app.verify.snapshot.readouts.actual[Axis::X]
+}
+
+#[test]
+fn every_sample_is_clean_but_the_one_with_mistakes() {
+    for sample in SAMPLES {
+        let report = run_source(sample.source().into(), &Settings::default(), |run| run.finish(&mut ()));
+        if sample.title.contains("mistakes") {
+            assert_eq!(report.verdict, Verdict::Failed);
+        } else {
+            assert_eq!((report.verdict, report.findings), (Verdict::Passed, vec![]), "{}", sample.title);
+        }
+    }
+}
+
+#[test]
+fn a_program_is_opened_run_held_resumed_and_reset() {
+    let mut window = Window::with(LONG_CUT);
+    assert!(window.shows("Passed") && window.shows("Ready"));
+    window.click("Cycle Start");
+    window.wait_until(|app| x(app) < -1.0);
+    assert!(window.shows("Running") && window.shows("3000 mm/min") && window.shows("900 rpm CW"));
+    assert_eq!(window.app().verify.snapshot.readouts.place.line, 3);
+
+    window.click("Feed Hold");
+    window.wait_until(|app| app.verify.snapshot.readouts.actual == app.verify.snapshot.readouts.commanded);
+    let held_at = x(window.app());
+    assert!(window.shows("Held") && held_at > -399.0);
+
+    window.click("Cycle Start");
+    window.wait_until(|app| x(app) < held_at - 1.0);
+    window.click("Reset");
+    window.wait_for(&Cycle::Ready);
+    assert!(window.shows("Ready") && window.shows("stopped") && window.app().verify.snapshot.drawing.is_none());
+}
+
+#[test]
+fn single_block_stops_after_each_block_at_any_playback_speed() {
+    let mut window = Window::with(LONG_CUT);
+    window.choose("Playback", "Flat out");
+    window.click("Single block");
+    for (line, stands_at) in [(2, 0.0), (3, -400.0), (4, -399.0)] {
+        window.click("Cycle Start");
+        window.wait_until(|app| {
+            app.verify.snapshot.cycle == Cycle::Stopped && app.verify.snapshot.readouts.place.line == line
+        });
+        assert_eq!(x(window.app()).round(), stands_at);
+    }
+    window.click("Single block");
+    window.click("Cycle Start");
+    window.wait_for(&Cycle::Ended);
+}
+
+#[test]
+fn draw_moves_no_axis() {
+    let mut window = Window::with(LONG_CUT);
+    window.click("Draw");
+    let drawn_before = window.app().verify.preview.request;
+    window.click("Cycle Start");
+    window.wait_for_verdict();
+    let verify = &window.app().verify;
+    assert!(verify.preview.request > drawn_before);
+    assert_eq!(verify.preview.drawing.commanded.all_bounds().size(Axis::X), 400.0);
+    assert_eq!((verify.snapshot.readouts.actual, &verify.snapshot.cycle), (Pose::ZERO, &Cycle::Ready));
+}
+
+#[test]
+fn a_live_run_stops_at_an_alarm_that_only_reset_clears() {
+    let mut window = Window::with("O1\nG21 G0 X0\nG1 X5.\nM30");
+    window.choose("Playback", "Flat out");
+    window.click("Cycle Start");
+    window.wait_until(|app| matches!(app.verify.snapshot.cycle, Cycle::Alarm(_)));
+    assert!(window.shows("PS0011, line 3"));
+    window.click("Reset");
+    window.wait_for(&Cycle::Ready);
+}
+
+#[test]
+fn a_finding_leads_to_its_line_and_mending_it_redraws_and_saves() {
+    let mut window = Window::with("O1\r\nG21 M3 S900\r\nG1 X5.\r\nM30");
+    assert!(window.shows("Failed"));
+    window.harness.get_by_label_contains("This cut has no feed").click();
+    window.click("Edit");
+    assert_eq!(window.app().verify.selected.map(|place| place.line), Some(3));
+    window.press(Modifiers::NONE, Key::End);
+    window.type_text(" F9000.");
+    window.wait_for_verdict();
+    assert!(window.shows("Passed") && window.shows("not saved"));
+    window.click("Save");
+    assert_eq!(std::fs::read_to_string(window.path()).unwrap(), "O1\r\nG21 M3 S900\r\nG1 X5. F9000.\r\nM30");
+}
+
+#[test]
+fn unsaved_work_is_not_replaced_without_a_question() {
+    let mut window = Window::with(LONG_CUT);
+    window.click("Edit");
+    window.type_text("(NEW)");
+    for (answer, title) in [("Cancel", "part.nc"), ("Discard changes", "sprocket.nc")] {
+        window.click("Samples");
+        window.click(SAMPLES[1].title);
+        window.click(answer);
+        assert_eq!(window.app().document.title(), title);
+    }
+    assert_eq!(std::fs::read_to_string(window.path()).unwrap(), LONG_CUT);
+}
+
+#[test]
+fn a_path_that_cannot_be_read_is_explained_and_loses_nothing() {
+    let mut window = Window::new();
+    window.open(&window.path());
+    assert!(window.shows("Cannot read"));
+    assert_eq!(window.app().document.title(), "bearing-plate.nc");
+}
+
+#[test]
+fn a_dropped_file_opens() {
+    #[derive(Debug)]
+    struct Dropped(PathBuf);
+
+    impl egui::DroppedFile for Dropped {
+        fn path(&self) -> &Path {
+            &self.0
+        }
+
+        fn bytes(&self) -> Result<Vec<u8>, String> {
+            std::fs::read(&self.0).map_err(|error| error.to_string())
+        }
+    }
+
+    let mut window = Window::new();
+    std::fs::write(window.path(), "0 BEGIN PGM PLATE MM").unwrap();
+    let dropped = std::sync::Arc::new(Dropped(window.path()));
+    window.harness.input_mut().dropped_files.push(dropped);
+    window.harness.step();
+    window.wait_for_verdict();
+    assert!(window.shows("Refused") && window.shows("Heidenhain"));
+}
+
+#[test]
+fn an_assumption_is_changed_on_the_spot() {
+    let mut window = Window::with("O1\nG21 G0 X0\nX1500.\nM30");
+    assert!(window.shows("Passed"));
+    window.choose("RUNS ON", "mill");
+    window.wait_for_verdict();
+    assert!(window.shows("Failed") && window.shows("1500 mm of X travel"));
+    window.click("inch");
+    assert!(window.shows("in/min"));
+}

@@ -1,0 +1,212 @@
+//! The Verify workspace: the program, its path, its verdict, and the machine that runs it.
+
+mod choices;
+mod editing;
+mod findings;
+mod highlight;
+mod listing;
+mod paint;
+mod panel;
+mod plot;
+mod readouts;
+mod verdict;
+
+use std::sync::Arc;
+
+use egui::{CentralPanel, Frame, Panel, ScrollArea, Ui};
+
+use super::document::Document;
+use super::theme::Palette;
+use crate::finding::Place;
+use crate::geometry::Units;
+use crate::run::Settings;
+use crate::worker::{Controls, Cycle, LiveMachine, Preview, Previewer, Snapshot, Wake};
+use listing::Listing;
+use plot::PathPlot;
+
+/// The pause in typing after which the program is drawn again.
+const REDRAW_AFTER_S: f64 = 0.25;
+
+/// Where the interpolator's output goes.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Mode {
+    Edit,
+    Draw,
+    Machine,
+    MachineAndDraw,
+}
+
+impl Mode {
+    const ALL: [(Self, &str, &str); 4] = [
+        (Self::Edit, "Edit", "Change the program. The path and the verdict follow."),
+        (Self::Draw, "Draw", "Draw the whole path at once. The machine stands still."),
+        (Self::Machine, "Machine", "Run the machine, with read-outs only."),
+        (Self::MachineAndDraw, "Machine + draw", "Run the machine. The path grows with the cut."),
+    ];
+
+    fn has_motors(self) -> bool {
+        matches!(self, Self::Machine | Self::MachineAndDraw)
+    }
+}
+
+pub(super) struct Verify {
+    mode: Mode,
+    settings: Settings,
+    previewer: Previewer,
+    pub preview: Preview,
+    /// The revision of the text that was last seen, and when it is due to be drawn.
+    revision: u64,
+    redraw_at_s: Option<f64>,
+    /// The request whose job the machine holds.
+    loaded: u64,
+    machine: LiveMachine,
+    pub snapshot: Snapshot,
+    controls: Controls,
+    /// A line, its moves and its findings are one selection.
+    pub selected: Option<Place>,
+    /// `None` follows the program.
+    units: Option<Units>,
+    listing: Listing,
+    plot: PathPlot,
+}
+
+impl Verify {
+    pub fn new(context: &egui::Context, document: &Document, settings: Settings) -> Self {
+        let context = context.clone();
+        let wake: Wake = Arc::new(move || context.request_repaint());
+        let mut verify = Self {
+            mode: Mode::MachineAndDraw,
+            settings,
+            previewer: Previewer::start(wake.clone()),
+            preview: Preview::default(),
+            revision: 0,
+            redraw_at_s: None,
+            loaded: 0,
+            machine: LiveMachine::start(wake),
+            snapshot: Snapshot::default(),
+            controls: Controls::default(),
+            selected: None,
+            units: None,
+            listing: Listing::default(),
+            plot: PathPlot::default(),
+        };
+        verify.redraw(document);
+        verify
+    }
+
+    /// Takes up another program. What was chosen about the last one's language does not carry over.
+    pub fn open(&mut self, document: &Document) {
+        let setup = &mut self.settings.setup;
+        (setup.dialect, setup.units, setup.whole_numbers, setup.program) = (None, None, None, None);
+        (self.preview, self.selected, self.listing) = (Preview::default(), None, Listing::default());
+        self.plot.start_over();
+        self.machine.load(None);
+        self.redraw(document);
+    }
+
+    fn redraw(&mut self, document: &Document) {
+        (self.revision, self.redraw_at_s) = (document.revision(), None);
+        self.previewer.request(document.source().clone(), self.settings.clone());
+    }
+
+    /// Whether the verdict on show is that of the text and settings as they are now.
+    pub fn is_up_to_date(&self) -> bool {
+        self.redraw_at_s.is_none() && self.previewer.is_current(&self.preview) && self.preview.report.is_some()
+    }
+
+    fn units(&self) -> Units {
+        let of_program = self.preview.report.as_ref().and_then(|report| Some(report.figures.as_ref()?.units));
+        self.units.or(of_program).or(self.preview.job.as_ref().map(|job| job.units)).unwrap_or_default()
+    }
+
+    fn keep_up(&mut self, ui: &Ui, document: &Document) {
+        let now_s = ui.input(|input| input.time);
+        if std::mem::replace(&mut self.revision, document.revision()) != document.revision() {
+            self.redraw_at_s = Some(now_s + REDRAW_AFTER_S);
+        }
+        match self.redraw_at_s {
+            Some(due_s) if due_s <= now_s => self.redraw(document),
+            Some(due_s) => ui.ctx().request_repaint_after_secs((due_s - now_s) as f32),
+            None => {}
+        }
+        if let Some(preview) = self.previewer.poll() {
+            if std::mem::replace(&mut self.loaded, preview.request) != preview.request {
+                self.machine.load(preview.job.clone());
+            }
+            self.preview = preview;
+        }
+        if let Some(snapshot) = self.machine.poll() {
+            if snapshot.cycle != Cycle::Ready && snapshot.readouts.place != self.snapshot.readouts.place {
+                self.listing.reveal(snapshot.readouts.place);
+            }
+            self.snapshot = snapshot;
+        }
+    }
+
+    /// Selects a line from outside the listing.
+    fn select(&mut self, place: Place, document: &mut Document) {
+        self.selected = Some(place);
+        self.listing.reveal(place);
+        if place.file == 0 {
+            document.move_caret(document.source().line_range(place.line - 1).start, false);
+        }
+    }
+
+    pub fn show_mode_switch(&mut self, ui: &mut Ui) {
+        for (mode, name, hint) in Mode::ALL {
+            if ui.selectable_value(&mut self.mode, mode, name).on_hover_text(hint).changed() {
+                self.listing.wants_focus = mode == Mode::Edit;
+                if !mode.has_motors() {
+                    self.machine.feed_hold();
+                }
+            }
+        }
+    }
+
+    pub fn show_units_switch(&mut self, ui: &mut Ui) {
+        for (units, name) in [(Units::Inch, "inch"), (Units::Mm, "mm")] {
+            if ui
+                .selectable_label(self.units() == units, name)
+                .on_hover_text("The units that figures are shown in")
+                .clicked()
+            {
+                self.units = Some(units);
+            }
+        }
+    }
+
+    /// `has_keys` is false while a question has the keyboard.
+    pub fn show(&mut self, ui: &mut Ui, document: &mut Document, has_keys: bool) {
+        self.keep_up(ui, document);
+        let well = Frame::new().fill(Palette::of(ui).well);
+        Panel::right("status").exact_size(284.0).resizable(false).show(ui, |ui| {
+            ScrollArea::vertical().auto_shrink(false).show(ui, |ui| {
+                self.show_verdict(ui, document);
+                if self.mode != Mode::Machine {
+                    ui.separator();
+                    self.show_readouts(ui, 1.0);
+                }
+                ui.separator();
+                self.show_choices(ui, document);
+            });
+        });
+        Panel::bottom("findings")
+            .resizable(true)
+            .default_size(104.0)
+            .size_range(48.0..=320.0)
+            .show(ui, |ui| self.show_findings(ui, document));
+        Panel::bottom("operator").resizable(false).show(ui, |ui| self.show_panel(ui, document, has_keys));
+        Panel::left("listing")
+            .frame(well)
+            .default_size(340.0)
+            .size_range(200.0..=640.0)
+            .show(ui, |ui| self.show_listing(ui, document, has_keys));
+        CentralPanel::default().show(ui, |ui| match self.mode {
+            Mode::Machine => drop(ScrollArea::both().auto_shrink(false).show(ui, |ui| self.show_readouts(ui, 1.9))),
+            _ => self.show_plot(ui, document),
+        });
+        if document.revision() != self.revision {
+            ui.ctx().request_repaint();
+        }
+    }
+}

@@ -1,0 +1,85 @@
+//! The control's read-outs.
+
+use egui::{Align, Grid, Layout, RichText, Ui};
+
+use super::Verify;
+use crate::geometry::{Axis, Pose, Units, trimmed};
+use crate::ui::theme::{GAP, caption};
+
+impl Verify {
+    /// `zoom` is 1 beside the plot, and more where the read-outs stand alone.
+    pub(super) fn show_readouts(&self, ui: &mut Ui, zoom: f32) {
+        let (readouts, units) = (&self.snapshot.readouts, self.units());
+        let (status, bounds) = (&readouts.status, self.preview.drawing.commanded.all_bounds());
+        let axes: Vec<_> = Axis::ALL.into_iter().filter(|&axis| !axis.is_rotary() || bounds.size(axis) > 0.0).collect();
+        let positions = [("Work", readouts.commanded - status.work_zero), ("Machine", readouts.commanded)];
+        show_table(ui, positions, &axes, units, 16.0 * zoom, zoom);
+        show_table(
+            ui,
+            [("To go", readouts.to_go), ("Following error", readouts.following_error)],
+            &axes,
+            units,
+            13.0 * zoom,
+            zoom,
+        );
+        ui.add_space(GAP / 2.0);
+        let spindle = match readouts.spindle_rpm {
+            0.0 => "stopped".into(),
+            rpm => format!("{} rpm {}", trimmed(rpm.abs(), 0), if rpm > 0.0 { "CW" } else { "CCW" }),
+        };
+        let tool = match (status.tool, self.preview.job.as_ref().and_then(|job| job.tools.get(&status.tool))) {
+            (number, Some(tool)) => format!("T{number} {} Ø{}", tool.shape, units.show(tool.diameter_mm)),
+            (0, None) => "none".into(),
+            (number, None) => format!("T{number}"),
+        };
+        let feed = format!(
+            "{} {}/min",
+            trimmed(readouts.feed_mm_min / units.mm(), usize::from(units == Units::Inch)),
+            units.symbol()
+        );
+        Grid::new("auxiliary").min_col_width(58.0 * zoom).min_row_height(15.0).show(ui, |ui| {
+            for (name, text) in [("Feed", feed), ("Spindle", spindle), ("Tool", tool)] {
+                ui.label(caption(name).size(11.5 * zoom.sqrt()));
+                ui.label(RichText::new(text).monospace().size(13.0 * zoom));
+                ui.end_row();
+            }
+        });
+        ui.label(RichText::new(status.modes.codes().join(" ")).monospace().size(12.0 * zoom).weak())
+            .on_hover_text("The modal codes in force");
+    }
+}
+
+fn show_table(ui: &mut Ui, columns: [(&str, Pose); 2], axes: &[Axis], units: Units, size: f32, zoom: f32) {
+    let row = |ui: &mut Ui, height: f32, head: RichText, cells: [RichText; 2]| {
+        ui.horizontal(|ui| {
+            ui.spacing_mut().interact_size.y = height;
+            for (text, width, layout) in [(head, 22.0, Layout::left_to_right(Align::Center))]
+                .into_iter()
+                .chain(cells.map(|cell| (cell, 114.0, Layout::right_to_left(Align::Center))))
+            {
+                ui.allocate_ui_with_layout(egui::vec2(width * zoom, height), layout, |ui| {
+                    ui.set_min_width(width * zoom);
+                    ui.label(text);
+                });
+            }
+        });
+    };
+    ui.scope(|ui| {
+        (ui.spacing_mut().item_spacing.y, ui.spacing_mut().interact_size.y) = (1.0, 12.0);
+        let heading = |text: &str| caption(text).size(11.0 * zoom.sqrt());
+        row(ui, 14.0 * zoom, RichText::new(units.symbol()).small().weak(), columns.map(|(name, _)| heading(name)));
+        for &axis in axes {
+            let (unit, decimals) = if axis.is_rotary() { (1.0, 3) } else { (units.mm(), units.decimals()) };
+            let figure = |pose: Pose| {
+                let scale = 10f64.powi(decimals as i32);
+                format!(
+                    "{:.decimals$}{}",
+                    (pose[axis] / unit * scale).round() / scale + 0.0,
+                    if axis.is_rotary() { "°" } else { "" }
+                )
+            };
+            let text = |text: String| RichText::new(text).monospace().size(size);
+            row(ui, size + 2.0, text(axis.to_string()).weak(), columns.map(|(_, pose)| text(figure(pose))));
+        }
+    });
+}

@@ -1,0 +1,70 @@
+//! The verdict, and the figures of the whole program.
+
+use egui::{Frame, Grid, ProgressBar, RichText, Stroke, Ui};
+
+use super::Verify;
+use crate::finding::Verdict;
+use crate::geometry::{Axis, clock_time, trimmed};
+use crate::ui::document::Document;
+use crate::ui::theme::{GAP, Palette, caption};
+
+impl Verify {
+    pub(super) fn show_verdict(&mut self, ui: &mut Ui, document: &mut Document) {
+        let palette = Palette::of(ui);
+        let report = self.preview.report.clone();
+        let verdict = report.as_ref().filter(|_| self.is_up_to_date()).map(|report| report.verdict);
+        let colour = verdict.map_or(palette.faint, |verdict| palette.verdict(verdict));
+        ui.add_space(GAP / 2.0);
+        let card = Frame::new()
+            .fill(colour.gamma_multiply(0.12))
+            .stroke(Stroke::new(1.0, colour))
+            .corner_radius(4.0)
+            .inner_margin(GAP);
+        card.show(ui, |ui| {
+            ui.set_min_size(egui::vec2(ui.available_width(), 44.0));
+            let (headline, meaning) = match verdict {
+                None => ("Checking…", ""),
+                Some(Verdict::Passed) => ("Passed", "All of it was simulated."),
+                Some(Verdict::Incomplete) => ("Incomplete", "Some of it was not simulated."),
+                Some(Verdict::Failed) => ("Failed", "Do not run it as it is."),
+                Some(Verdict::Refused) => ("Refused", "It cannot be run; see why below."),
+            };
+            ui.label(RichText::new(headline).size(20.0).color(colour));
+            match report.as_ref().filter(|_| verdict.is_some()) {
+                None => ui.add(ProgressBar::new(self.preview.progress).desired_height(6.0)),
+                Some(report) if report.findings.is_empty() || report.figures.is_none() => ui.label(meaning),
+                Some(report) => ui.label(format!("{}. {meaning}", report.tally())),
+            };
+        });
+        let Some(figures) = report.as_ref().and_then(|report| report.figures.as_ref()) else { return };
+        let units = self.units();
+        Grid::new("figures").min_col_width(58.0).min_row_height(15.0).show(ui, |ui| {
+            ui.label(caption("Cycle time"));
+            ui.monospace(clock_time(figures.cycle_time_s));
+            ui.end_row();
+            if figures.extents.is_empty() {
+                return;
+            }
+            ui.label(caption("Contour error"));
+            let error = ui.link(RichText::new(units.show(figures.max_contour_error_mm)).monospace());
+            let at = figures.max_contour_error_at;
+            if error.on_hover_text("The furthest that the tool strays from a cut. Click to see where.").clicked()
+                && at.line > 0
+            {
+                self.select(at, document);
+            }
+            ui.end_row();
+            for axis in Axis::LINEAR {
+                let figure = |value_mm: f64| trimmed(value_mm / units.mm(), units.decimals() - 1);
+                ui.label(caption(&format!("Cuts in {axis}")));
+                ui.monospace(format!(
+                    "{} to {} {}",
+                    figure(figures.extents.min[axis]),
+                    figure(figures.extents.max[axis]),
+                    units.symbol()
+                ));
+                ui.end_row();
+            }
+        });
+    }
+}

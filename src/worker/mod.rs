@@ -1,0 +1,54 @@
+//! The threads that own runs. Commands go in and immutable snapshots come out, over bounded channels.
+//!
+//! [`Previewer`] draws and judges a program on a scratch machine, as fast as it can. [`LiveMachine`]
+//! is the one that the operator's panel drives, at the pace of the wall clock.
+
+mod live;
+mod preview;
+mod recorder;
+#[cfg(test)]
+mod tests;
+mod track;
+
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::sync::Arc;
+
+use crossbeam_channel::{Receiver, Sender};
+
+pub(crate) use live::{Controls, Cycle, LiveMachine, Snapshot};
+pub(crate) use preview::{Preview, Previewer};
+pub(crate) use recorder::Drawing;
+pub(crate) use track::{Chunk, FINEST_MM, LEVELS, Pen, Track, Vertex};
+
+/// Tells the window that there is something new to show.
+pub(crate) type Wake = Arc<dyn Fn() + Send + Sync>;
+
+/// The sending end of a channel that holds only the newest message, so the sender never waits.
+struct Latest<T> {
+    sender: Sender<T>,
+    stale: Receiver<T>,
+}
+
+impl<T> Latest<T> {
+    fn channel() -> (Self, Receiver<T>) {
+        let (sender, receiver) = crossbeam_channel::bounded(1);
+        (Self { sender, stale: receiver.clone() }, receiver)
+    }
+
+    fn post(&self, message: T) {
+        drop(self.stale.try_recv());
+        drop(self.sender.try_send(message));
+    }
+}
+
+/// Turns a panic into a message, so that the window and its unsaved text outlive it.
+fn guarded<T>(work: impl FnOnce() -> T) -> Result<T, String> {
+    catch_unwind(AssertUnwindSafe(work)).map_err(|panic| {
+        let cause = panic.downcast_ref::<String>().map(String::as_str).or(panic.downcast_ref::<&str>().copied());
+        format!("The simulation failed, which is a fault in Aircut: {}", cause.unwrap_or("no cause was given"))
+    })
+}
+
+fn spawn(name: &str, work: impl FnOnce() + Send + 'static) {
+    std::thread::Builder::new().name(name.into()).spawn(work).expect("the system has room for a thread");
+}

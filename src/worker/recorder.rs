@@ -1,0 +1,130 @@
+//! Watches a run, and draws it.
+
+use super::track::{FINEST_MM, Pen, Track, TrackBuilder, Vertex};
+use crate::finding::Place;
+use crate::geometry::{Pose, Segment};
+use crate::interp::{Action, MoveKind, Step};
+use crate::kernel::Traverse;
+use crate::run::{Observer, Run};
+
+/// A part that turns is drawn in steps of this angle.
+const ROTARY_STEP_DEG: f64 = 1.0;
+const MOST_PIECES: f64 = 50_000.0;
+
+#[derive(Clone, Debug, Default, PartialEq)]
+pub(crate) struct Drawing {
+    /// Where the interpolator sends the tool.
+    pub commanded: Track,
+    /// The path as written, where cutter compensation takes the tool beside it.
+    pub outline: Track,
+    /// Where the tool really goes.
+    pub travelled: Track,
+}
+
+#[derive(Clone, Debug)]
+pub(super) struct Recorder {
+    commanded: TrackBuilder,
+    outline: TrackBuilder,
+    travelled: TrackBuilder,
+    /// The last move begun, with its line and the part frame's origin. It is drawn once it is over.
+    under_way: Option<(Traverse, Place, Pose)>,
+    part_zero: Pose,
+}
+
+impl Default for Recorder {
+    fn default() -> Self {
+        let (commanded, outline) = Default::default();
+        Self { commanded, outline, travelled: TrackBuilder::thinned(), under_way: None, part_zero: Pose::ZERO }
+    }
+}
+
+impl Recorder {
+    /// The drawing so far, up to where the interpolator is.
+    pub fn drawing(&self) -> Drawing {
+        let mut commanded = self.commanded.clone();
+        if let Some((traverse, place, zero)) = &self.under_way {
+            draw_move(&mut commanded, traverse, *place, *zero);
+        }
+        Drawing { commanded: commanded.track(), outline: self.outline.track(), travelled: self.travelled.track() }
+    }
+
+    /// Draws the move that was under way.
+    fn finish_move(&mut self) {
+        if let Some((traverse, place, zero)) = self.under_way.take() {
+            draw_move(&mut self.commanded, &traverse, place, zero);
+        }
+    }
+
+    fn follow(&mut self, now: Option<&Traverse>) {
+        if let Some((traverse, ..)) = &mut self.under_way {
+            traverse.done = now.map_or(traverse.last, |now| now.done);
+        }
+    }
+}
+
+impl Observer for Recorder {
+    fn step(&mut self, step: &Step, run: &Run) {
+        self.follow(None);
+        self.finish_move();
+        if let Action::Outline(segment) = &step.action {
+            let tip_at = |fraction| segment.point_at(fraction) - run.status().part_zero;
+            draw(&mut self.outline, even_fractions(segment), tip_at, step.place, Pen::Cut);
+        }
+    }
+
+    fn begun(&mut self, run: &Run) {
+        self.under_way = run.kernel.traverse().map(|traverse| (traverse.clone(), run.place(), run.status().part_zero));
+    }
+
+    #[inline]
+    fn tick(&mut self, run: &Run) {
+        self.follow(run.kernel.traverse());
+        let zero = run.status().part_zero;
+        // A new tool's tip is somewhere else without having moved there.
+        let pen = match std::mem::replace(&mut self.part_zero, zero) == zero {
+            false => Pen::Up,
+            true if run.is_cutting() => Pen::Cut,
+            true => Pen::Rapid,
+        };
+        self.travelled.push(Vertex::new(run.kernel.actual() - zero, run.place(), pen));
+    }
+}
+
+fn draw_move(track: &mut TrackBuilder, traverse: &Traverse, place: Place, zero: Pose) {
+    let pen = if traverse.kind == MoveKind::Rapid { Pen::Rapid } else { Pen::Cut };
+    let (tip_at, done) = (|fraction| traverse.point_at(fraction) - zero, traverse.done);
+    let even = even_fractions(&traverse.segment);
+    if traverse.knees().next().is_none() {
+        return draw(track, even.filter(|&at| at < done).chain([done]), tip_at, place, pen);
+    }
+    let mut fractions: Vec<_> = even.chain(traverse.knees()).filter(|&at| at < done).chain([done]).collect();
+    fractions.sort_by(f64::total_cmp);
+    draw(track, fractions.into_iter(), tip_at, place, pen);
+}
+
+fn draw(
+    track: &mut TrackBuilder,
+    fractions: impl Iterator<Item = f64>,
+    tip_at: impl Fn(f64) -> Pose,
+    place: Place,
+    pen: Pen,
+) {
+    if track.is_full() {
+        return;
+    }
+    let start = Vertex::new(tip_at(0.0), place, Pen::Up);
+    if track.last().is_none_or(|last| !last.on_part.abs_diff_eq(start.on_part, FINEST_MM)) {
+        track.push(start);
+    }
+    fractions.for_each(|fraction| track.push(Vertex::new(tip_at(fraction), place, pen)));
+}
+
+/// Enough points, after the start, for the chords between them to pass for the segment.
+fn even_fractions(segment: &Segment) -> impl Iterator<Item = f64> + use<> {
+    // A chord that turns by θ lies r·θ²/8 inside its arc.
+    let chords = segment.arc.map_or(1.0, |arc| {
+        arc.sweep_rad.abs() / (16.0 * f64::from(FINEST_MM) / arc.start_radius_mm).sqrt().clamp(0.005, 0.3)
+    });
+    let pieces = chords.max(segment.rotation_deg() / ROTARY_STEP_DEG).clamp(1.0, MOST_PIECES).ceil();
+    (1..=pieces as u32).map(move |piece| f64::from(piece) / pieces)
+}

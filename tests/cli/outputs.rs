@@ -1,0 +1,114 @@
+//! Exit statuses, JSON and CSV.
+
+use serde_json::json;
+
+use crate::Shop;
+
+const START: &str = "O1|G21 G90 S900 M3";
+
+fn shop_of_four() -> Shop {
+    Shop::with(&format!("{START}|G1 X5. F600.|M30"))
+        .and("failed.nc", "G21 G1 X5.\nG43.4 H1\nM30")
+        .and("incomplete.nc", "G21 G43.4 H1\nM30")
+        .and("foreign.h", "0 BEGIN PGM PLATE MM")
+}
+
+#[test]
+fn the_exit_status_is_that_of_the_worst_file() {
+    let shop = shop_of_four();
+    for (files, status) in [
+        ("part.nc", 0),
+        ("part.nc incomplete.nc", 3),
+        ("incomplete.nc failed.nc", 1),
+        ("failed.nc foreign.h part.nc", 2),
+        ("absent.nc", 2),
+        ("part.nc --no-such-option", 2),
+    ] {
+        assert_eq!(shop.run(&format!("check {files}")).status, status, "{files}");
+    }
+    assert_eq!(shop.run("path failed.nc").status, 1);
+    assert_eq!(shop.run("trace incomplete.nc").status, 3);
+}
+
+#[test]
+fn json_has_every_promised_field() {
+    let document = shop_of_four().run("check --json part.nc failed.nc foreign.h --machine textbook").json();
+    let [passed, failed, refused] = [0, 1, 2].map(|index| &document["programs"][index]);
+    assert_eq!(document["format"], 1);
+    for (key, value) in json!({
+        "file": "part.nc", "verdict": "passed", "dialect": "fanuc", "machine": "textbook", "blocks": 4,
+        "max_contour_error_mm": 0.0, "findings": [], "skips": [], "stock": null,
+    })
+    .as_object()
+    .unwrap()
+    {
+        assert_eq!(passed.get(key), Some(value), "{key}");
+    }
+    assert!((0.5..1.0).contains(&passed["cycle_time_s"].as_f64().unwrap()));
+    assert!(passed["assumptions"][0].as_str().unwrap().contains("Fanuc"));
+    let finding = json!({
+        "severity": "error", "rule": "no-feed", "file": "failed.nc", "line": 1, "column": 1, "count": 1, "alarm": "PS0011",
+    });
+    finding.as_object().unwrap().iter().for_each(|(key, value)| assert_eq!(&failed["findings"][0][key], value));
+    assert_eq!(refused["verdict"], "refused");
+    assert!(refused["findings"][0]["message"].as_str().unwrap().contains("Heidenhain"));
+}
+
+#[test]
+fn a_finding_is_shown_under_its_word() {
+    let output = Shop::with(&format!("{START}|(Ü) G0 X1O.5|M30")).run("check part.nc");
+    for expected in
+        ["error[letter-o]", "part.nc:3:8", "3 | (Ü) G0 X1O.5\n  |        ^^^^^ alarm PS0005", "Write X10.5", "failed"]
+    {
+        assert!(output.out.contains(expected), "{expected} is not in\n{}", output.out);
+    }
+}
+
+#[test]
+fn path_gives_the_tool_tip_in_the_part_frame_in_mm() {
+    let program = "O1|G20|T2 M6|S900 M3|G43 H2 G0 X1. Y0 Z.5|G18 G3 X2. I.5 F10.|G4 P100|G0 Z25|M30";
+    let output = Shop::with(program).and("tools.tbl", "T2 P2 D6 Z75.5").run("path part.nc --tools tools.tbl");
+    assert_eq!(output.column("kind"), ["rapid", "ccw", "dwell", "rapid"]);
+    assert_eq!(output.figures("line"), [5.0, 6.0, 7.0, 8.0]);
+    assert_eq!(output.figures("x"), [25.4, 50.8, 50.8, 50.8]);
+    assert_eq!(output.figures("z"), [12.7, 12.7, 12.7, 0.0635]);
+    let arc = ["file", "cx", "cz", "plane", "turns", "feed", "tool"].map(|name| output.column(name).remove(1));
+    assert_eq!(arc, ["part.nc", "38.10000", "12.70000", "zx", "0", "254.000", "2"]);
+    assert!(output.err.contains("missing-decimal-point"));
+}
+
+#[test]
+fn trace_gives_a_row_a_millisecond_with_the_lags_of_theory() {
+    let shop = Shop::with(&format!("{START}|G1 X100. F3000.|M30"));
+    let output = shop.run("trace part.nc --machine textbook");
+    let [time, commanded, filtered, actual] = ["t_s", "cmd_x", "acc_x", "pos_x"].map(|name| output.figures(name));
+    assert_eq!((time[0], time[1500], commanded[1500]), (0.0, 1.5, 75.0));
+    assert!((filtered[1500] - 73.4).abs() < 1e-4 && (actual[1500] - 71.7333).abs() < 1e-4);
+    assert!((actual[actual.len() - 1] - 100.0).abs() < 1e-4);
+    assert_eq!(shop.run("trace part.nc --machine textbook --every-ms 0.5").figures("cmd_x")[3], 0.075);
+}
+
+#[test]
+fn with_no_display_the_window_points_to_check() {
+    if cfg!(target_os = "linux") {
+        let output = Shop::with("M30").run("part.nc");
+        assert!(
+            output.status == 2 && output.err.contains("display") && output.err.contains("aircut check"),
+            "{}",
+            output.err
+        );
+    }
+}
+
+#[test]
+fn a_closed_pipe_and_a_full_disk_end_cleanly() {
+    let shop = Shop::with(&format!("{START}|G1 X0 F10.|M30"));
+    let (reader, writer) = std::io::pipe().unwrap();
+    drop(reader);
+    let output = shop.command("trace part.nc").stdout(writer).output().unwrap();
+    assert_eq!((output.status.code(), output.stderr.len()), (Some(2), 0));
+    if let Ok(full) = std::fs::File::options().write(true).open("/dev/full") {
+        let output = shop.command("check part.nc").stdout(full).output().unwrap();
+        assert!(output.status.code() == Some(2) && String::from_utf8_lossy(&output.stderr).contains("Cannot write"));
+    }
+}
