@@ -33,7 +33,7 @@ pub(super) fn program(report: &Report) -> Value {
         "max_contour_error_mm": figures.map_or(0.0, |figures| rounded(figures.max_contour_error_mm)),
         "extents_mm": extents.map(|extents| json!({ "min": xyz(extents.min), "max": xyz(extents.max) })),
         "findings": report.findings.iter().map(|found| finding(found, report)).collect::<Vec<_>>(),
-        "printed": figures.map_or(&[][..], |figures| &figures.printed),
+        "printed": report.printed(),
         "skips": [],
         "stock": null,
     })

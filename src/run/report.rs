@@ -54,6 +54,10 @@ impl Report {
         }
     }
 
+    pub fn printed(&self) -> &[Box<str>] {
+        self.figures.as_ref().map_or(&[], |figures| &figures.printed)
+    }
+
     /// Such as `1 error and 2 warnings`; empty if there are no findings.
     pub fn tally(&self) -> String {
         let counts = [Severity::Error, Severity::Warning, Severity::Note].into_iter().filter_map(|severity| {

@@ -1,6 +1,7 @@
 //! The window. It shows snapshots from the workers and sends them commands, and holds no machine logic.
 
 mod app;
+mod chart;
 mod document;
 mod files;
 mod samples;

@@ -13,7 +13,7 @@ impl Verify {
     pub(super) fn show_findings(&mut self, ui: &mut Ui, document: &mut Document) {
         ui.add_space(GAP / 2.0);
         let report = self.preview.report.clone();
-        ScrollArea::vertical().auto_shrink(false).show(ui, |ui| {
+        ScrollArea::vertical().auto_shrink(false).min_scrolled_height(0.0).show(ui, |ui| {
             let Some(report) = report else { return };
             ui.spacing_mut().item_spacing.y = 0.0;
             if report.findings.is_empty() {
@@ -36,8 +36,7 @@ impl Verify {
                     self.select(next.unwrap_or(finding.place), document);
                 }
             }
-            let printed = report.figures.iter().flat_map(|figures| &figures.printed);
-            for line in printed.take(100) {
+            for line in report.printed().iter().take(100) {
                 ui.horizontal(|ui| {
                     ui.add_space(GAP);
                     ui.weak("Printed");

@@ -190,11 +190,13 @@ impl Verify {
                 self.show_choices(ui, document);
             });
         });
-        Panel::bottom("findings")
-            .resizable(true)
-            .default_size(104.0)
-            .size_range(48.0..=320.0)
-            .show(ui, |ui| self.show_findings(ui, document));
+        // A short list gives its room to the plot. A long one keeps the height that the user drags it to.
+        let lines = self.preview.report.as_ref().map_or(0, |report| report.findings.len() + report.printed().len());
+        let findings = match lines {
+            0..=2 => Panel::bottom("few findings").resizable(false).exact_size(28.0 + 30.0 * lines as f32),
+            _ => Panel::bottom("findings").resizable(true).default_size(140.0).size_range(48.0..=360.0),
+        };
+        findings.show(ui, |ui| self.show_findings(ui, document));
         Panel::bottom("operator").resizable(false).show(ui, |ui| self.show_panel(ui, document, has_keys));
         Panel::left("listing")
             .frame(well)

@@ -7,6 +7,7 @@ use glam::DVec2;
 use super::paint::{Pens, Projection, paint_line, paint_track, pick};
 use super::{Mode, Verify};
 use crate::geometry::{Axis, Units, trimmed};
+use crate::ui::chart::with_round_ticks;
 use crate::ui::document::Document;
 use crate::ui::theme::{GAP, Palette};
 use crate::worker::{Drawing, Pen, Track, Vertex};
@@ -148,12 +149,8 @@ impl PathPlot {
             .show_x(false)
             .show_y(false)
             .show_crosshair(false);
-        let plot = plot
-            .show_grid(self.shows_axes)
-            .show_axes(self.shows_axes)
-            .grid_color(Palette::of(ui).grid)
-            .grid_spacing(12.0..=160.0);
-        let shown = plot.y_axis_min_width(36.0).show(ui, |plot| plot.set_plot_bounds(bounds));
+        let plot = plot.show_grid(self.shows_axes).show_axes(self.shows_axes).grid_color(Palette::of(ui).grid);
+        let shown = with_round_ticks(plot).show(ui, |plot| plot.set_plot_bounds(bounds));
         shown.response.widget_info(|| WidgetInfo::labeled(Role::Pane, true, "Tool path"));
         let frame = *shown.transform.frame();
         if std::mem::replace(&mut self.size, frame.size()) != frame.size() {
