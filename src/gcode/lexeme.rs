@@ -94,7 +94,7 @@ pub(super) struct Number {
 }
 
 /// An unsigned decimal number.
-#[inline]
+#[inline(always)]
 pub(super) fn number(input: Input<'_>) -> Parsed<'_, Number> {
     // Below 2^53 both the digits and the power of ten are exact, so one division rounds correctly.
     const FULL: u64 = 900_000_000_000_000;

@@ -187,13 +187,21 @@ impl Segment {
     }
 
     /// The squared distance from `point` to the nearest point of the segment, in X, Y and Z.
+    #[inline]
     pub fn distance_squared(&self, point: DVec3) -> f64 {
+        if let Some(arc) = &self.arc {
+            return self.distance_squared_to_arc(arc, point);
+        }
+        let (along, offset) = (self.end.xyz() - self.start.xyz(), point - self.start.xyz());
+        match (offset.dot(along), along.length_squared()) {
+            (..=0.0, _) => offset.length_squared(),
+            (ahead, length2) if ahead >= length2 => (offset - along).length_squared(),
+            (ahead, length2) => (offset - along * (ahead / length2)).length_squared(),
+        }
+    }
+
+    fn distance_squared_to_arc(&self, arc: &ArcShape, point: DVec3) -> f64 {
         let (start, end) = (self.start.xyz(), self.end.xyz());
-        let Some(arc) = &self.arc else {
-            let (along, offset) = (end - start, point - start);
-            let fraction = (offset.dot(along) / along.length_squared().max(f64::MIN_POSITIVE)).clamp(0.0, 1.0);
-            return (offset - along * fraction).length_squared();
-        };
         // Unrolled about its centre, a helix is a straight line of arc length against height.
         let (pose, normal) = (Pose::from(point), arc.plane.normal());
         let radial = arc.plane.project(&pose) - arc.centre;

@@ -36,7 +36,7 @@ impl AccelFilter {
     }
 
     /// Takes one tick's pulses, and gives those that come out.
-    #[inline]
+    #[inline(always)]
     pub fn pass(&mut self, pulses: f64) -> f64 {
         match self {
             Self::None => pulses,

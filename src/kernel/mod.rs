@@ -43,6 +43,9 @@ pub(crate) struct Kernel {
     error_limit_pulses: f64,
     tick_s: f64,
     ticks: u64,
+    /// These two are asked for after every tick, so the tick works them out.
+    actual: Pose,
+    lagging_axis: Option<Axis>,
     period: Period,
     task: Task,
     /// The task waits until every axis is within this many pulses of its counter.
@@ -52,6 +55,7 @@ pub(crate) struct Kernel {
 #[derive(Clone, Debug)]
 struct Period {
     length_ticks: u32,
+    share_of_a_tick: f64,
     /// The interpolator's position at its start and at its end.
     from: Pose,
     to: Pose,
@@ -90,8 +94,11 @@ impl Kernel {
             error_limit_pulses: control.following_error_limit_mm.unwrap_or(f64::INFINITY) / pulse_mm,
             tick_s,
             ticks: 0,
+            actual: Pose::ZERO,
+            lagging_axis: None,
             period: Period {
                 length_ticks: length_ticks as u32,
+                share_of_a_tick: 1.0 / length_ticks,
                 from: Pose::ZERO,
                 to: Pose::ZERO,
                 channel: Channel::default(),
@@ -197,11 +204,19 @@ impl Kernel {
         let period = &mut self.period;
         period.ticks_left -= 1;
         self.ticks += 1;
-        let still_to_come = f64::from(period.ticks_left) / f64::from(period.length_ticks);
+        let still_to_come = f64::from(period.ticks_left) * period.share_of_a_tick;
+        self.lagging_axis = None;
         for (axis, servo) in &mut self.servos {
-            let pulses =
-                (period.to[*axis] - (period.to[*axis] - period.from[*axis]) * still_to_come) * self.pulses_per_mm;
+            let (from, to) = (period.from[*axis], period.to[*axis]);
+            if from == to && servo.is_at_rest() {
+                continue;
+            }
+            let pulses = (to - (to - from) * still_to_come) * self.pulses_per_mm;
             servo.tick((pulses + 0.5f64.copysign(pulses)) as i64, period.channel);
+            self.actual[*axis] = servo.slide() * self.pulse_mm;
+            if servo.following_error().abs() > self.error_limit_pulses {
+                self.lagging_axis = Some(*axis);
+            }
         }
         if period.ticks_left == 0 {
             let period_s = f64::from(period.length_ticks) * self.tick_s;
@@ -266,7 +281,7 @@ impl Kernel {
     /// Where the slides really are.
     #[inline]
     pub fn actual(&self) -> Pose {
-        self.pose(Servo::slide)
+        self.actual
     }
 
     /// The error registers, in millimetres.
@@ -277,10 +292,7 @@ impl Kernel {
     /// An axis whose following error is beyond the limit.
     #[inline]
     pub fn lagging_axis(&self) -> Option<Axis> {
-        self.servos
-            .iter()
-            .find(|(_, servo)| servo.following_error().abs() > self.error_limit_pulses)
-            .map(|&(axis, _)| axis)
+        self.lagging_axis
     }
 
     pub fn distance_to_go(&self) -> Pose {

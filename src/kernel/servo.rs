@@ -47,9 +47,6 @@ impl Servo {
     /// Runs one tick, in which the position counter moves on to `counter`.
     #[inline]
     pub fn tick(&mut self, counter: i64, channel: Channel) {
-        if self.is_at_rest && counter == self.counter {
-            return;
-        }
         let pulses = (counter - std::mem::replace(&mut self.counter, counter)) as f64;
         let [cutting, rapid] = &mut self.filters;
         let (running, draining) = if channel == Channel::Cutting { (cutting, rapid) } else { (rapid, cutting) };

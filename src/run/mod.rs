@@ -202,7 +202,9 @@ impl Run {
         if let Some(finding) = self.fit.as_mut().and_then(|fit| fit.include(motion, units)) {
             self.findings.add(finding.on(self.place));
         }
-        if !is_rapid {
+        if !is_rapid && self.is_cutting && motion.segment.arc.is_none() {
+            self.extents.include(&(motion.segment.end - self.status.part_zero));
+        } else if !is_rapid {
             let bounds = motion.segment.bounds();
             self.extents.include(&(bounds.min - self.status.part_zero));
             self.extents.include(&(bounds.max - self.status.part_zero));
