@@ -23,7 +23,9 @@ mod gcode;
 mod geometry;
 mod interp;
 mod kernel;
+mod lab;
 mod run;
+mod stock;
 #[cfg(test)]
 mod testing;
 #[cfg(feature = "gui")]

@@ -4,7 +4,7 @@ use serde_json::{Value, json};
 
 use crate::finding::Finding;
 use crate::geometry::{Axis, Pose};
-use crate::run::Report;
+use crate::run::{Report, SkipRecord};
 
 const FORMAT: u32 = 1;
 
@@ -13,7 +13,7 @@ pub(super) fn document(programs: Vec<Value>) -> Value {
 }
 
 /// Leaves out digits that are only rounding.
-fn rounded(value: f64) -> f64 {
+pub(super) fn rounded(value: f64) -> f64 {
     (value * 1e6).round() / 1e6 + 0.0
 }
 
@@ -34,8 +34,17 @@ pub(super) fn program(report: &Report) -> Value {
         "extents_mm": extents.map(|extents| json!({ "min": xyz(extents.min), "max": xyz(extents.max) })),
         "findings": report.findings.iter().map(|found| finding(found, report)).collect::<Vec<_>>(),
         "printed": report.printed(),
-        "skips": [],
+        "skips": report.skips().iter().map(|record| skip(record, report)).collect::<Vec<_>>(),
         "stock": null,
+    })
+}
+
+fn skip(record: &SkipRecord, report: &Report) -> Value {
+    json!({
+        "file": report.sources.get(usize::from(record.place.file)).map(|source| &source.name),
+        "line": record.place.line,
+        "measured": record.measured.to_array().map(rounded),
+        "contact": record.contact.map(|contact| contact.to_array().map(rounded)),
     })
 }
 

@@ -1,6 +1,7 @@
 //! The command line. Results go to standard output, and all else to standard error.
 
 mod json;
+mod lab;
 mod options;
 mod path;
 mod rows;
@@ -14,6 +15,7 @@ use std::process::ExitCode;
 use clap::Parser;
 
 use crate::finding::Verdict;
+use crate::lab::Sheet;
 use crate::run::{Report, Settings, run_file};
 use options::{Cli, Command};
 use path::PathWriter;
@@ -26,6 +28,12 @@ pub(crate) fn main() -> ExitCode {
         Some(Command::Check { programs, json }) => check(&programs, &settings, json),
         Some(Command::Path { program }) => write_path(&program, &settings),
         Some(Command::Trace { program, every_ms }) => write_trace(&program, &settings, every_ms),
+        Some(Command::Lab { lab, json, csv }) => {
+            match settings.lab_machine().map_err(|error| error.0).and_then(|machine| lab.run(machine)) {
+                Ok(sheet) => write_sheet(&sheet, json, csv),
+                Err(reason) => return give_up(&reason),
+            }
+        }
         None => return open_window(program, settings).map_or_else(|reason| give_up(&reason), |()| ExitCode::SUCCESS),
     };
     match outcome {
@@ -98,6 +106,21 @@ fn write_trace(program: &Path, settings: &Settings, every_ms: f64) -> io::Result
         written = writer.rows.finish();
     });
     written.and_then(|()| conclude(&report))
+}
+
+/// An alarm of the control counts as a failure.
+fn write_sheet(sheet: &Sheet, as_json: bool, as_csv: bool) -> io::Result<Verdict> {
+    let mut out = io::BufWriter::new(io::stdout().lock());
+    match (as_json, as_csv) {
+        (true, _) => lab::write_json(&mut out, sheet)?,
+        (_, true) => sheet.write_csv(&mut out)?,
+        _ => lab::write_text(&mut out, sheet)?,
+    }
+    out.flush()?;
+    sheet
+        .alarm
+        .as_ref()
+        .map_or(Ok(Verdict::Passed), |alarm| writeln!(io::stderr(), "alarm: {alarm}").map(|()| Verdict::Failed))
 }
 
 fn conclude(report: &Report) -> io::Result<Verdict> {

@@ -1,10 +1,12 @@
 //! The command line's grammar. Scripts rely on every name here.
 
+use std::ops::RangeInclusive;
 use std::path::PathBuf;
 
 use clap::{Args, Parser, Subcommand};
 
-use crate::config::{Dialect, RadiusOffsets, Tool, WholeNumbers};
+use super::lab::Lab;
+use crate::config::{Dialect, PowerOn, RadiusOffsets, Solid, Tool, WholeNumbers};
 use crate::finding::Rule;
 use crate::geometry::Units;
 use crate::run::Settings;
@@ -40,8 +42,20 @@ pub(super) enum Command {
     Trace {
         program: PathBuf,
         /// The time between rows
-        #[arg(long, value_name = "MS", default_value_t = 1.0, value_parser = row_interval)]
+        #[arg(long, value_name = "MS", default_value_t = 1.0, value_parser = figure_in(0.001..=1e9))]
         every_ms: f64,
+    },
+    /// Run an experiment on the kernel, on the textbook machine unless --machine says
+    #[command(disable_help_subcommand = true)]
+    Lab {
+        #[command(subcommand)]
+        lab: Lab,
+        /// Write the figures as JSON
+        #[arg(long, global = true, conflicts_with = "csv")]
+        json: bool,
+        /// Write the samples as CSV
+        #[arg(long, global = true)]
+        csv: bool,
     },
 }
 
@@ -81,6 +95,12 @@ pub(super) struct JobOptions {
     /// What the D offsets that are given nowhere hold
     #[arg(long, global = true, value_name = "HOLD")]
     radius_offsets: Option<RadiusOffsets>,
+    /// What probing moves touch, in mm in the part frame
+    #[arg(long, global = true, value_name = "box:X0,Y0,Z0,X1,Y1,Z1|bar:DIAMETER,Z0,Z1", value_parser = Solid::from_option)]
+    stock: Option<Solid>,
+    /// Start from power-on, with the axes and the tool drum at unknown positions
+    #[arg(long, global = true)]
+    unhomed: bool,
     /// A macro variable's starting value
     #[arg(long, global = true, value_name = "N=VALUE", value_parser = variable)]
     var: Vec<(u32, f64)>,
@@ -106,6 +126,8 @@ impl JobOptions {
         setup.program = self.program_name;
         setup.tools.extend(self.tool);
         setup.other_radius_offsets = self.radius_offsets;
+        setup.stock = self.stock;
+        setup.power_on = self.unhomed.then(PowerOn::default);
         setup.variables.extend(self.var);
         setup.block_delete.extend(self.block_delete);
         setup.rules_off.extend(self.allow);
@@ -129,6 +151,12 @@ fn variable(text: &str) -> Result<(u32, f64), String> {
     }
 }
 
-fn row_interval(text: &str) -> Result<f64, &'static str> {
-    text.parse().ok().filter(|every_ms| (0.001..=1e9).contains(every_ms)).ok_or("give a time of 0.001 ms or more")
+pub(super) fn figure_in(range: RangeInclusive<f64>) -> impl Fn(&str) -> Result<f64, String> + Clone {
+    move |text| {
+        text.parse().ok().filter(|value| range.contains(value)).ok_or(format!(
+            "give a number from {} to {}",
+            range.start(),
+            range.end()
+        ))
+    }
 }

@@ -11,7 +11,7 @@ use crate::run::{Figures, Report};
 
 /// No more of a line than this is shown on either side of a finding's start.
 const CONTEXT_BYTES: usize = 200;
-const PRINTED_SHOWN: usize = 20;
+const LINES_LISTED: usize = 20;
 const OTHER_LINES_SHOWN: usize = 8;
 
 pub(super) fn write_findings(out: &mut impl Write, report: &Report) -> io::Result<()> {
@@ -86,14 +86,16 @@ fn write_figures(out: &mut impl Write, figures: &Figures) -> io::Result<()> {
         let at = at.map(|line| format!(", on line {line}")).unwrap_or_default();
         row("contour error", &format!("{} at most{at}", units.show(figures.max_contour_error_mm)))?;
     }
-    for (index, line) in figures.printed.iter().take(PRINTED_SHOWN).enumerate() {
-        row(if index == 0 { "printed" } else { "" }, line)?;
-    }
-    if figures.printed.len() > PRINTED_SHOWN {
-        row("", "and more, which --json lists")?;
-    }
-    for (index, assumed) in figures.assumptions.iter().enumerate() {
-        row(if index == 0 { "assumed" } else { "" }, &format!("{assumed} ({})", assumed.option()))?;
-    }
-    Ok(())
+    let mut list = |label: &str, lines: Vec<String>| {
+        let more = (lines.len() > LINES_LISTED)
+            .then(|| format!("and {} more, which --json lists", lines.len() - LINES_LISTED));
+        let labels = std::iter::once(label).chain(std::iter::repeat(""));
+        labels.zip(lines.into_iter().take(LINES_LISTED).chain(more)).try_for_each(|(label, line)| row(label, &line))
+    };
+    list(
+        "skips",
+        figures.skips.iter().map(|skip| format!("line {} {}", skip.place.line, skip.describe(units))).collect(),
+    )?;
+    list("printed", figures.printed.iter().map(ToString::to_string).collect())?;
+    list("assumed", figures.assumptions.iter().map(|assumed| format!("{assumed} ({})", assumed.option())).collect())
 }

@@ -28,7 +28,8 @@ pub(crate) fn read_text(path: &Path) -> Result<String, SettingsError> {
 
 /// Reads `text` as a `T` whose format is at version `current`. `origin` names the text in errors.
 pub(super) fn from_ron<T: DeserializeOwned>(text: &str, origin: &str, current: u32) -> Result<T, SettingsError> {
-    let options = ron::Options::default().with_default_extension(Extensions::IMPLICIT_SOME);
+    let options =
+        ron::Options::default().with_default_extension(Extensions::IMPLICIT_SOME | Extensions::UNWRAP_VARIANT_NEWTYPES);
     let fail = |error: ron::error::SpannedError, key: String| {
         let key = if matches!(key.as_str(), "" | "." | "?") { String::new() } else { format!("`{key}`: ") };
         SettingsError(format!("{origin}:{}:{}: {key}{}", error.span.start.line, error.span.start.col, error.code))

@@ -6,6 +6,7 @@ use serde::{Deserialize, Serialize};
 
 use super::file::{SettingsError, from_ron, read_text};
 use super::range;
+use super::sensing::{Drum, Homing, Skip};
 use super::setup::Position;
 use crate::geometry::{Axis, Pose};
 
@@ -29,6 +30,10 @@ pub(crate) struct Machine {
     pub axes: Axes,
     pub spindle: Spindle,
     pub tool_change: ToolChange,
+    #[serde(default)]
+    pub skip: Skip,
+    #[serde(default)]
+    pub homing: Homing,
     /// Where part zero is taken to be, in machine coordinates, if nothing says.
     pub assumed_work_offset: Position,
     /// Where G30 goes.
@@ -77,6 +82,17 @@ pub(crate) struct Filter {
     pub shape: AccelShape,
     #[serde(deserialize_with = "range::time_constant::of")]
     pub time_ms: f64,
+}
+
+impl Filter {
+    /// How far its output is behind its input at a steady feed, as a time.
+    pub fn lag_s(&self) -> f64 {
+        match self.shape {
+            AccelShape::None => 0.0,
+            AccelShape::Exponential => self.time_ms / 1000.0,
+            AccelShape::Linear | AccelShape::Bell => self.time_ms / 2000.0,
+        }
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -137,6 +153,13 @@ pub(crate) struct LinearAxis {
     pub feed_forward: f64,
 }
 
+impl LinearAxis {
+    /// How far the slide is behind its command at a steady feed, as a time.
+    pub fn lag_s(&self) -> f64 {
+        (1.0 - self.feed_forward) / self.gain_per_s
+    }
+}
+
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct RotaryAxis {
@@ -194,6 +217,9 @@ pub(crate) struct ToolChange {
     pub time_s: f64,
     /// Whether M06 first takes Z to the reference point.
     pub retract: bool,
+    /// M06 waits for it, and then for `time_s`.
+    #[serde(default)]
+    pub drum: Option<Drum>,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]

@@ -28,7 +28,8 @@ fn assign(node: &mut Value, path: &[&str], text: &str) -> Result<(), String> {
     match (node, path) {
         (Value::Object(fields), ["*", rest @ ..]) => {
             // A key such as `min_mm` belongs to some axes only.
-            let results: Vec<_> = fields.values_mut().map(|field| assign(field, rest, text)).collect();
+            let results: Vec<_> =
+                fields.values_mut().filter(|field| !field.is_null()).map(|field| assign(field, rest, text)).collect();
             results.into_iter().reduce(|first, next| first.clone().or(next).or(first)).unwrap_or(Ok(()))
         }
         (Value::Object(fields), path) => {
@@ -39,6 +40,12 @@ fn assign(node: &mut Value, path: &[&str], text: &str) -> Result<(), String> {
         }
         (leaf, []) => {
             *leaf = parse_like(leaf, text)?;
+            Ok(())
+        }
+        // A part that the machine lacks, such as a drum, is added with its usual values.
+        (absent @ Value::Null, [key]) => {
+            let value = serde_json::from_str(text).unwrap_or_else(|_| Value::from(text));
+            *absent = serde_json::json!({ *key: value });
             Ok(())
         }
         (_, [key, ..]) => Err(format!("this machine has nothing with a key `{key}` there")),

@@ -19,6 +19,13 @@ where
     }
 }
 
+pub(super) fn point<'de, D: Deserializer<'de>>(input: D) -> Result<[f64; 3], D::Error> {
+    #[derive(Deserialize)]
+    #[serde(transparent)]
+    struct Coordinate(#[serde(deserialize_with = "coordinate::of")] f64);
+    Ok(<[Coordinate; 3]>::deserialize(input)?.map(|coordinate| coordinate.0))
+}
+
 /// Each range is a module with `of` for a value and `optional` for an `Option` of one.
 macro_rules! ranges {
     ($($name:ident: $type:ty = $range:expr;)*) => {$(
@@ -45,6 +52,8 @@ ranges! {
     size: f64 = 0.0..=1e6;
     positive: f64 = 1e-4..=1e7;
     speed: f64 = 1.0..=1e7;
+    delay: f64 = 0.0..=100.0;
+    drum_speed: f64 = 1.0..=3600.0;
     share: f64 = 0.0..=1.0;
     period: f64 = 0.1..=100.0;
     increment: f64 = 0.01..=100.0;

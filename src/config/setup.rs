@@ -9,7 +9,7 @@ use serde::{Deserialize, Serialize};
 
 use super::file::{SettingsError, from_ron, read_text};
 use super::machine::PRESETS;
-use super::{Tool, range};
+use super::{PowerOn, Solid, Tool, range};
 use crate::finding::Rule;
 use crate::geometry::{Pose, Units};
 
@@ -36,6 +36,11 @@ pub(crate) struct Setup {
     pub radius_offsets_mm: BTreeMap<u32, Offset>,
     /// What the D offsets that are given nowhere hold.
     pub other_radius_offsets: Option<RadiusOffsets>,
+    pub stock: Option<Solid>,
+    /// Whatever else there is to touch.
+    pub fixtures: Vec<Solid>,
+    /// Absent, the machine starts homed.
+    pub power_on: Option<PowerOn>,
     pub variables: BTreeMap<u32, f64>,
     /// The block delete switches, 1 to 9, that are on.
     pub block_delete: BTreeSet<u8>,
@@ -186,6 +191,9 @@ impl Setup {
         if let Some(switch) = setup.block_delete.iter().find(|switch| !(1..=9).contains(*switch)) {
             return fail(format!("`block_delete`: there is no switch {switch}; give 1 to 9"));
         }
+        if !setup.stock.iter().chain(&setup.fixtures).all(Solid::has_volume) {
+            return fail("a `box` has no volume: its corners must differ in X, Y and Z".into());
+        }
         if let Some((number, _)) = setup.variables.iter().find(|(_, value)| !value.is_finite()) {
             return fail(format!("`variables.{number}` is not a number"));
         }
@@ -202,10 +210,16 @@ impl Setup {
         self.program = top.program.clone().or(self.program);
         self.other_radius_offsets = top.other_radius_offsets.or(self.other_radius_offsets);
         for (number, tool) in &top.tools {
-            let length_mm = tool.length_mm.or(self.tools.get(number).and_then(|old| old.length_mm));
-            self.tools.insert(*number, Tool { length_mm, ..tool.clone() });
+            let old = self.tools.remove(number).unwrap_or_default();
+            let (length_mm, true_length_mm) =
+                (tool.length_mm.or(old.length_mm), tool.true_length_mm.or(old.true_length_mm));
+            let overtravel_mm = tool.overtravel_mm.or(old.overtravel_mm);
+            self.tools.insert(*number, Tool { length_mm, true_length_mm, overtravel_mm, ..tool.clone() });
             self.radius_offsets_mm.remove(number);
         }
+        self.stock = top.stock.or(self.stock);
+        self.power_on = self.power_on.or(top.power_on);
+        self.fixtures.extend(&top.fixtures);
         self.work_offsets.extend(&top.work_offsets);
         self.length_offsets_mm.extend(&top.length_offsets_mm);
         self.radius_offsets_mm.extend(&top.radius_offsets_mm);

@@ -40,9 +40,19 @@ pub(crate) struct Tool {
     /// From the gauge line to the tip. It is also the H offset of the tool's number.
     #[serde(deserialize_with = "range::coordinate::optional")]
     pub length_mm: Option<f64>,
+    /// The real length, where the offset is wrong. Measuring finds it.
+    #[serde(deserialize_with = "range::coordinate::optional")]
+    pub true_length_mm: Option<f64>,
+    /// How far a probe's stylus may be pushed.
+    #[serde(deserialize_with = "range::positive::optional")]
+    pub overtravel_mm: Option<f64>,
 }
 
 impl Tool {
+    pub fn real_length_mm(&self) -> Option<f64> {
+        self.true_length_mm.or(self.length_mm)
+    }
+
     /// Reads `SHAPE:DIAMETER`.
     pub fn from_option(text: &str) -> Result<Self, String> {
         let (shape, diameter) = text.split_once(':').ok_or("write N=SHAPE:DIAMETER, such as 1=flat:6")?;

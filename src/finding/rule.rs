@@ -56,6 +56,10 @@ rules! {
         OverTravel = "over-travel",
         DoesNotFit = "does-not-fit",
         FollowingError = "following-error",
+        NotHomed = "not-homed",
+        DrumLost = "drum-lost",
+        ProbeFailed = "probe-failed",
+        StylusOvertravel = "stylus-overtravel",
     }
     Warning {
         NotSimulated = "not-simulated",
@@ -80,6 +84,9 @@ rules! {
         FeedLimit = "feed-limit",
         SpeedLimit = "speed-limit",
         TapFeed = "tap-feed",
+        SkipMiss = "skip-miss",
+        SkipUnsteady = "skip-unsteady",
+        AlreadyTouching = "already-touching",
         NoProgramEnd = "no-program-end",
     }
     Note {

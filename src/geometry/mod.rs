@@ -11,5 +11,5 @@ pub(crate) use bounds::Bounds;
 pub(crate) use curve::Curve;
 pub(crate) use plane::Plane;
 pub(crate) use pose::{Axis, AxisSet, Pose};
-pub(crate) use segment::{SAME_POINT_MM, Segment, Turn};
+pub(crate) use segment::{ArcShape, SAME_POINT_MM, Segment, Turn};
 pub(crate) use units::{Units, clock_time, trimmed};

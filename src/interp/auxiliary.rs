@@ -6,7 +6,7 @@ use super::{Action, Interpreter};
 use crate::config::Dialect;
 use crate::finding::{Checked, Finding, Rule};
 use crate::gcode::Address;
-use crate::geometry::{Axis, AxisSet, Pose, Turn};
+use crate::geometry::{Axis, Pose, Turn};
 
 const LAST_TOOL: u32 = 99_999_999;
 
@@ -113,7 +113,7 @@ impl Interpreter {
     }
 
     fn load_tool(&mut self, tool: u32) {
-        let given = self.job.tools.get(&tool).and_then(|tool| tool.length_mm);
+        let given = self.job.tools.get(&tool).and_then(|tool| tool.real_length_mm());
         self.state.tool = tool;
         self.state.tool_length_mm = given.unwrap_or(self.tables.tool(tool).length().z);
         self.state.doubt.tool = false;
@@ -135,13 +135,12 @@ impl Interpreter {
     /// A Grbl `$` line.
     pub(super) fn system_command(&mut self, command: &str) -> Checked {
         match command.as_bytes() {
-            [b'H'] => {
-                self.rapid_axes_to([Axis::Z].into_iter().collect(), Pose::ZERO);
-                self.rapid_axes_to(AxisSet::ALL, Pose::ZERO);
-            }
             [b'H', letters @ ..] => {
-                let axes = Axis::ALL.into_iter().filter(|axis| letters.contains(&axis.letter())).collect();
-                self.rapid_axes_to(axes, Pose::ZERO);
+                let named = Axis::ALL.into_iter().filter(|axis| letters.is_empty() || letters.contains(&axis.letter()));
+                self.state.is_going_home = true;
+                self.rapid_axes_to(named.clone().filter(|&axis| axis == Axis::Z).collect(), Pose::ZERO);
+                self.rapid_axes_to(named.collect(), Pose::ZERO);
+                self.state.is_going_home = false;
             }
             [b'J', b'=', ..] => return Err(Finding::new(Rule::NotSimulated, "A jog command is not simulated.")),
             _ => {

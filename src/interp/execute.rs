@@ -1,7 +1,7 @@
 //! Runs one block, whole or not at all, in the order that a control obeys its words.
 
 use super::codes::{G, OneShot};
-use super::modes::FeedMode;
+use super::modes::{FeedMode, LengthMode};
 use super::words::{Given, Words};
 use super::{Action, Interpreter, Status};
 use crate::finding::{Checked, Finding, Rule, Severity};
@@ -32,7 +32,7 @@ impl Interpreter {
         if let Err(finding) = outcome {
             self.state = before;
             self.steps.clear();
-            self.corner_word = None;
+            (self.corner_word, self.pending_skip) = (None, None);
             self.status = self.present_status();
             self.state.doubt.add_block(self.flow.text(file, cursor));
             self.reject(finding, computes);
@@ -201,6 +201,7 @@ impl Interpreter {
             BoltCircle | BoltArc | BoltLine => self.bolt_pattern(code, given, words),
             RigidTap => self.rigid_tap_move(given, words),
             Skip => self.skip(given, words),
+            MeasureTool => self.measure_tool(given, words),
             Zone => {
                 words.take_all();
                 Ok(())
@@ -223,11 +224,14 @@ impl Interpreter {
         let state = &self.state;
         let origin = self.tables.work(state.modes.work).origin + self.tables.external;
         let placement = &state.placement;
+        let part_zero = self.job.part_origin() + Pose::from(placement.tool).with(Axis::Z, state.tool_length_mm);
+        let has_offset = state.modes.length != LengthMode::Off;
         Status {
             modes: state.modes,
             tool: state.tool,
             work_zero: origin + placement.local + placement.shift + placement.tool.into(),
-            part_zero: self.job.part_origin() + Pose::from(placement.tool).with(Axis::Z, state.tool_length_mm),
+            part_zero,
+            believed_part_zero: if has_offset { self.job.part_origin() + placement.tool.into() } else { part_zero },
         }
     }
 

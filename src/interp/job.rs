@@ -10,6 +10,7 @@ use crate::config::{Dialect, Machine, RapidPath, Setup, Tool, WholeNumbers, Work
 use crate::finding::{Checked, Finding, Rule};
 use crate::gcode::{Label, Source, Survey, Syntax, foreign_language, tools_in_comments};
 use crate::geometry::{Pose, Units};
+use crate::stock::Scene;
 
 #[derive(Debug)]
 pub(crate) struct Job {
@@ -25,6 +26,7 @@ pub(crate) struct Job {
     pub whole_numbers: WholeNumbers,
     /// From the setup, and else from the program's comments.
     pub tools: BTreeMap<u32, Tool>,
+    pub scene: Scene,
     pub assumptions: Vec<Assumption>,
     pub(super) conventions: &'static Conventions,
     pub(super) survey: Survey,
@@ -82,6 +84,7 @@ impl Job {
         let program = choose_program(&main, setup.program.as_deref(), &mut assumptions)?;
         let sets_travel = overrides.iter().any(|set| set.contains(".min_mm") || set.contains(".max_mm"));
         Ok(Self {
+            scene: Scene::new(&setup, part_origin(&setup, &machine).xyz()),
             machine,
             machine_chosen: setup.machine.is_some() || sets_travel,
             dialect_chosen: setup.dialect.is_some(),
@@ -114,7 +117,7 @@ impl Job {
 
     /// The origin of the part frame in machine coordinates: G54 as it stands when a run begins.
     pub fn part_origin(&self) -> Pose {
-        self.setup.work_offsets.get(&WorkSystem::G54).unwrap_or(&self.machine.assumed_work_offset).pose()
+        part_origin(&self.setup, &self.machine)
     }
 
     /// How many least input increments make a millimetre or an inch.
@@ -122,6 +125,10 @@ impl Job {
     pub(super) fn increments_per_unit(&self, units: Units) -> f64 {
         (if units == Units::Mm { 1e3 } else { 1e4 }) / self.machine.control.increment_um
     }
+}
+
+fn part_origin(setup: &Setup, machine: &Machine) -> Pose {
+    setup.work_offsets.get(&WorkSystem::G54).unwrap_or(&machine.assumed_work_offset).pose()
 }
 
 fn usual_machine(dialect: Dialect) -> Result<Machine, crate::config::SettingsError> {

@@ -27,6 +27,7 @@ mod offsets;
 mod practice;
 mod reference;
 mod set_data;
+mod skip;
 mod state;
 mod step;
 mod tables;
@@ -39,6 +40,7 @@ use std::sync::Arc;
 
 pub(crate) use assumption::Assumption;
 pub(crate) use job::Job;
+pub(crate) use skip::SkipOutcome;
 pub(crate) use step::{Action, Datum, Move, MoveKind, Status, Step};
 
 use crate::finding::{Finding, Place, Rule, Severity};
@@ -68,6 +70,7 @@ pub(crate) struct Interpreter {
     nominal_time_s: f64,
     /// When #3001 and #3002 stood at zero.
     timer_zero_s: [f64; 2],
+    pending_skip: Option<skip::PendingSkip>,
     corner_word: Option<CornerWord>,
     /// Whether this block's moves leave cutter compensation aside, as G28 and the cycles do.
     uncompensated: bool,
@@ -93,6 +96,7 @@ impl Interpreter {
             blocks_run: 0,
             nominal_time_s: 0.0,
             timer_zero_s: [0.0; 2],
+            pending_skip: None,
             corner_word: None,
             uncompensated: false,
             corners: CornerCutter::default(),
@@ -123,7 +127,7 @@ impl Interpreter {
         self.ended = true;
     }
 
-    /// The next step, or `None` at the end of the program.
+    /// The next step, or `None` at the end of the program. After a skip move, [`Self::skip_ended`] comes first.
     #[inline]
     pub fn next_step(&mut self) -> Option<Step> {
         while self.steps.is_empty() && !self.ended {

@@ -3,7 +3,7 @@
 use super::codes::G;
 use super::conventions::{DwellUnit, RotaryFeed};
 use super::modes::{FeedMode, Motion};
-use super::words::{Given, Words};
+use super::words::Words;
 use super::{Action, Interpreter, Move, MoveKind};
 use crate::config::{Dialect, WholeNumbers};
 use crate::finding::{Checked, Finding, Rule};
@@ -214,25 +214,6 @@ impl Interpreter {
             self.report(Finding::new(Rule::MissingDecimalPoint, message).advice(advice).at(words.span(address)));
         }
         Ok(value / 1000.0)
-    }
-
-    /// G31 and G38. With nothing to touch, the move runs to its end.
-    pub(super) fn skip(&mut self, given: Given<G>, words: &Words<'_>) -> Checked {
-        if self.state.modes.side.is_some() {
-            let message = format!("{} cannot run while cutter compensation is on.", given.name());
-            return Err(Finding::new(Rule::Compensation, message)
-                .advice("Give G40 first.")
-                .at(given.span)
-                .alarm("PS0035"));
-        }
-        let (pace, target) = (self.cutting_pace(MoveKind::Skip, words)?, self.target(words)?);
-        words.take_all();
-        self.line_to(target, pace);
-        self.variables.skip_position = self.state.program + self.state.placement.tool.into();
-        self.guessing = true;
-        let message = format!("What {} touches is not simulated, so it runs to its end point.", given.name());
-        self.report(Finding::new(Rule::NotSimulated, message).at(given.span));
-        Ok(())
     }
 }
 

@@ -74,25 +74,29 @@ impl Interpreter {
         let state = &mut self.state;
         state.modes.length = mode;
         state.h = h.unwrap_or(if self.job.dialect.is_fanuc_like() { state.h } else { state.tool });
-        let offset = self.tables.tool(state.h);
-        let length = match mode {
-            LengthMode::Add if state.h != 0 => offset.length(),
-            LengthMode::Subtract if state.h != 0 => -offset.length(),
-            _ => DVec3::ZERO,
-        };
-        if mode != LengthMode::Off && state.h != 0 && offset.geometry_mm.is_none() {
+        if mode != LengthMode::Off && state.h != 0 && self.tables.tool(state.h).geometry_mm.is_none() {
             self.unknowns.lengths.insert(state.h);
         }
         // H from an empty variable, or from none, says nothing about the tool.
         let is_unread = h.is_none() && words.block.has(Address::H);
         state.vigilance.length_chosen(self.place, words.span(Address::H), is_unread);
-        self.apply_length(length);
+        self.reapply_length();
+    }
+
+    /// Puts the H offset in force as the table now has it.
+    pub(super) fn reapply_length(&mut self) {
+        let (h, offset) = (self.state.h, self.tables.tool(self.state.h));
+        self.apply_length(match self.state.modes.length {
+            LengthMode::Add if h != 0 => offset.length(),
+            LengthMode::Subtract if h != 0 => -offset.length(),
+            _ => DVec3::ZERO,
+        });
     }
 
     fn apply_length(&mut self, length: DVec3) {
         // A tool whose length nobody gave is as long as its offset says, and stays so after G49.
         let is_cancelled = self.state.modes.length == LengthMode::Off || length == DVec3::ZERO;
-        if self.job.tools.get(&self.state.tool).is_none_or(|tool| tool.length_mm.is_none()) && !is_cancelled {
+        if self.job.tools.get(&self.state.tool).is_none_or(|tool| tool.real_length_mm().is_none()) && !is_cancelled {
             let own = self.tables.tool(self.state.tool);
             let is_own = self.state.h == self.state.tool || self.state.h == 0 || own.geometry_mm.is_none();
             self.state.tool_length_mm = if is_own { length.z } else { own.length().z };

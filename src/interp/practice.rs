@@ -57,6 +57,17 @@ impl Interpreter {
 
     fn look_at_move(&mut self, motion: &Move) {
         let seen = self.state.vigilance;
+        if !self.state.unhomed.is_empty() && !seen.has_moved {
+            if self.state.is_going_home {
+                return;
+            }
+            let axes: Vec<_> = self.state.unhomed.iter().map(|axis| axis.to_string()).collect();
+            let message =
+                format!("The machine is to move while {} has not been homed since power-on.", axes.join(", "));
+            self.report(
+                Finding::new(Rule::NotHomed, message).advice("Begin with G91 G28 Z0 and G28 X0 Y0.").alarm("PS0224"),
+            );
+        }
         self.state.vigilance.has_moved = true;
         let system = self.state.modes.work;
         if !seen.frame_seen && motion.datums.iter().any(|&datum| datum != Datum::Machine) {
@@ -69,7 +80,7 @@ impl Interpreter {
         if !seen.length_seen && to[Axis::Z] < from[Axis::Z] && seen.h_word.is_some() {
             self.check_length_number();
         }
-        if matches!(motion.kind, MoveKind::Rapid | MoveKind::Skip) {
+        if motion.kind == MoveKind::Rapid || motion.kind.is_skip() {
             return;
         }
         if !seen.feed_seen {

@@ -4,7 +4,7 @@ use super::codes::G;
 use super::modes::Motion;
 use super::motion::Pace;
 use super::words::{Given, Words};
-use super::{Datum, Interpreter, MoveKind};
+use super::{Action, Datum, Interpreter, MoveKind};
 use crate::config::Dialect;
 use crate::finding::{Checked, Finding, Rule};
 use crate::gcode::Address;
@@ -27,6 +27,7 @@ impl Interpreter {
         }
         let named = words.axes();
         self.warn_of_home_through_zero(given, words);
+        self.state.is_going_home = !second;
         self.rapid_to_target(words)?;
         for axis in named.iter() {
             self.state.via[axis] = self.state.program[axis];
@@ -46,11 +47,18 @@ impl Interpreter {
             }
             Dialect::LinuxCnc | Dialect::Grbl => self.rapid_axes_to(AxisSet::ALL, reference),
         }
+        self.state.is_going_home = false;
         Ok(())
     }
 
-    /// A rapid of `axes` to a position in machine coordinates.
+    /// A rapid of `axes` to a position in machine coordinates. On the way home, those that need it find their origin.
     pub(super) fn rapid_axes_to(&mut self, axes: AxisSet, position: Pose) {
+        let unhomed = axes.without(axes.without(self.state.unhomed));
+        if self.state.is_going_home && !unhomed.is_empty() {
+            self.emit(Action::Home(unhomed));
+            self.state.unhomed = self.state.unhomed.without(unhomed);
+            unhomed.iter().for_each(|axis| self.state.machine[axis] = 0.0);
+        }
         self.move_axes_to(axes, position, Pace::Rapid);
     }
 

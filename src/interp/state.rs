@@ -38,6 +38,9 @@ pub(super) struct State {
     pub cycle: CycleData,
     /// The intermediate point of G28 and G30, through which G29 returns.
     pub via: Pose,
+    pub unhomed: AxisSet,
+    /// Within G28, which may move an axis that is not homed.
+    pub is_going_home: bool,
     /// Within G10 L50, where blocks are parameters and not moves.
     pub entering_data: bool,
     pub doubt: Doubt,
@@ -107,6 +110,8 @@ impl State {
             radius_mm: 0.0,
             cycle: CycleData::default(),
             via: Pose::ZERO,
+            unhomed: Axis::LINEAR.into_iter().filter(|_| job.setup.power_on.is_some()).collect(),
+            is_going_home: false,
             entering_data: false,
             doubt: Doubt::default(),
             vigilance: Vigilance::default(),

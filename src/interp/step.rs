@@ -5,7 +5,7 @@ use std::fmt;
 use super::modes::Modes;
 use crate::config::WorkSystem;
 use crate::finding::{Finding, Place};
-use crate::geometry::{Axis, Pose, Segment, Turn, trimmed};
+use crate::geometry::{Axis, AxisSet, Pose, Segment, Turn, trimmed};
 
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Step {
@@ -30,6 +30,8 @@ pub(crate) enum Action {
     ToolChange {
         tool: u32,
     },
+    /// The first reference return since power-on, which has to find the reference point.
+    Home(AxisSet),
     Status(Status),
     /// M00, or M01 if `optional`.
     Stop {
@@ -61,8 +63,16 @@ pub(crate) enum MoveKind {
     Cut,
     /// A cut that is geared to the spindle, so that feed override and feed hold leave it alone.
     Tap,
-    /// A measuring move.
-    Skip,
+    /// It ends when the tool touches something, or with `on_release` when it ceases to.
+    Skip {
+        on_release: bool,
+    },
+}
+
+impl MoveKind {
+    pub fn is_skip(self) -> bool {
+        matches!(self, Self::Skip { .. })
+    }
 }
 
 /// Only a position that is measured from the machine's own zero can be held against its travel.
@@ -84,6 +94,8 @@ pub(crate) struct Status {
     pub work_zero: Pose,
     /// The machine position at which the tool's tip is at the origin of the part frame.
     pub part_zero: Pose,
+    /// The same by the length offset in force, which may not be the tool's true length.
+    pub believed_part_zero: Pose,
 }
 
 impl Move {
@@ -91,7 +103,7 @@ impl Move {
     pub fn kind_name(&self) -> &'static str {
         match (self.kind, self.segment.arc.map(|arc| arc.turn())) {
             (MoveKind::Rapid, _) => "rapid",
-            (MoveKind::Skip, _) => "skip",
+            (MoveKind::Skip { .. }, _) => "skip",
             (_, None) => "line",
             (_, Some(Turn::Clockwise)) => "cw",
             (_, Some(Turn::Counterclockwise)) => "ccw",
@@ -118,6 +130,7 @@ impl fmt::Display for Action {
             Self::Dwell { time_s } => write!(f, "dwell {}", trimmed(*time_s, 3)),
             Self::Spindle { rpm } => write!(f, "spindle {}", trimmed(*rpm, 0)),
             Self::ToolChange { tool } => write!(f, "tool {tool}"),
+            Self::Home(axes) => write!(f, "home {}", axes.iter().map(|axis| axis.to_string()).collect::<String>()),
             Self::Status(status) => write!(f, "modes {}", status.modes.codes().join(" ")),
             Self::Stop { optional } => f.write_str(if *optional { "optional stop" } else { "stop" }),
             Self::Print(text) => write!(f, "print {text}"),

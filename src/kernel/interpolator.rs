@@ -87,6 +87,11 @@ impl Traverse {
         self.per_s(feed_override) * self.travel
     }
 
+    /// Of each axis in a straight move, with no override.
+    pub fn velocity(&self) -> Pose {
+        Pose::from_fn(|axis| (self.segment.end[axis] - self.segment.start[axis]) * self.per_s(1.0))
+    }
+
     /// With no override.
     pub fn duration_s(&self) -> f64 {
         1.0 / self.per_s(1.0)

@@ -7,22 +7,32 @@
 //! a checkpoint, and nothing is allocated after [`Kernel::new`].
 
 mod accel;
+mod drum;
+mod homing;
 mod interpolator;
 mod limits;
+mod measuring;
+mod origin;
+mod readouts;
 mod servo;
+mod skip;
 #[cfg(test)]
 mod tests;
 
 use arrayvec::ArrayVec;
 
+pub(crate) use drum::{Drum, DrumPhase};
+pub(crate) use homing::{HomingPhase, is_on_dog};
 pub(crate) use interpolator::Traverse;
 pub(crate) use limits::Breach;
+pub(crate) use skip::{POLL_S, Touch};
 
-use crate::config::Machine;
-use crate::geometry::{Axis, Bounds, Pose};
+use crate::config::{Homing, Machine};
+use crate::geometry::{Axis, AxisSet, Bounds, Pose};
 use crate::interp::{Move, MoveKind};
 use interpolator::Speeds;
 use servo::{Channel, Servo};
+use skip::{Measurement, SkipUnit};
 
 const LONGEST_TICK_MS: f64 = 1.0;
 const AT_REST_PULSES: f64 = 0.5;
@@ -46,8 +56,19 @@ pub(crate) struct Kernel {
     /// These two are asked for after every tick, so the tick works them out.
     actual: Pose,
     lagging_axis: Option<Axis>,
+    skip_unit: SkipUnit,
+    measurement: Option<Measurement>,
+    homing: Homing,
+    /// The direction of each axis's reference return: away from its travel.
+    homing_sign: Pose,
+    unhomed: AxisSet,
+    /// The true position less the encoder's. The control cannot see it.
+    displacement: Pose,
+    drum: Option<Drum>,
     period: Period,
     task: Task,
+    /// How far the last move had come, if a signal or an alarm cut it short.
+    dropped_at: Option<f64>,
     /// The task waits until every axis is within this many pulses of its counter.
     settle_within: Option<f64>,
 }
@@ -67,10 +88,20 @@ struct Period {
 }
 
 #[derive(Clone, Debug)]
+#[allow(clippy::large_enum_variant, reason = "boxing the move would allocate for every block")]
 enum Task {
     None,
     Move(Traverse),
-    Wait { left_s: f64 },
+    Wait {
+        left_s: f64,
+    },
+    /// Of X, Y and Z.
+    Home([Option<homing::Return>; 3]),
+    /// `pocket` is taken when the drum starts.
+    Index {
+        pocket: Option<u32>,
+        then_wait_s: f64,
+    },
 }
 
 impl Kernel {
@@ -96,6 +127,13 @@ impl Kernel {
             ticks: 0,
             actual: Pose::ZERO,
             lagging_axis: None,
+            skip_unit: SkipUnit::new(machine),
+            measurement: None,
+            homing: machine.homing.clone(),
+            homing_sign: Pose::from_fn(|axis| if travel.max[axis] > -travel.min[axis] { -1.0 } else { 1.0 }),
+            unhomed: AxisSet::NONE,
+            displacement: Pose::ZERO,
+            drum: machine.tool_change.drum.as_ref().map(|drum| Drum::new(drum, tick_s)),
             period: Period {
                 length_ticks: length_ticks as u32,
                 share_of_a_tick: 1.0 / length_ticks,
@@ -106,6 +144,7 @@ impl Kernel {
                 ticks_left: 0,
             },
             task: Task::None,
+            dropped_at: None,
             settle_within: None,
         }
     }
@@ -115,8 +154,9 @@ impl Kernel {
     pub fn wants_task(&mut self) -> bool {
         while self.period.ticks_left == 0 {
             if let Some(width) = self.settle_within {
-                if self.period.to != self.period.from || self.servos.iter().any(|(_, servo)| servo.unsettled() > width)
-                {
+                let is_moving = self.period.to != self.period.from
+                    || self.servos.iter().any(|(_, servo)| servo.unsettled() > width);
+                if is_moving || self.measurement.as_ref().is_some_and(Measurement::is_busy) {
                     break;
                 }
                 self.settle_within = None;
@@ -130,8 +170,8 @@ impl Kernel {
                     self.period.to = traverse.position();
                     self.period.channel =
                         if traverse.kind == MoveKind::Rapid { Channel::Rapid } else { Channel::Cutting };
-                    let stops = traverse.exact_stop || matches!(traverse.kind, MoveKind::Rapid | MoveKind::Skip);
-                    let width = if traverse.last < 1.0 {
+                    let stops = traverse.exact_stop || traverse.kind == MoveKind::Rapid;
+                    let width = if traverse.last < 1.0 || traverse.kind.is_skip() {
                         Some(AT_REST_PULSES)
                     } else {
                         stops.then_some(self.in_position_pulses)
@@ -139,7 +179,20 @@ impl Kernel {
                     self.settle_within = left_over_s.and(width);
                     left_over_s
                 }
-                Task::Wait { .. } if self.feed_hold => None,
+                _ if self.feed_hold => None,
+                Task::Home(_) => self.plan_homing().then(|| {
+                    self.come_to_rest();
+                    0.0
+                }),
+                Task::Index { pocket, then_wait_s } => {
+                    let drum = self.drum.as_mut().expect("only a machine with a drum indexes");
+                    pocket.take().into_iter().for_each(|pocket| drum.index_to(pocket));
+                    if drum.is_busy() {
+                        break;
+                    }
+                    self.task = Task::Wait { left_s: *then_wait_s };
+                    continue;
+                }
                 Task::Wait { left_s } => {
                     *left_s -= self.period.unplanned_s;
                     (*left_s <= 0.0).then_some(-*left_s)
@@ -161,11 +214,20 @@ impl Kernel {
     #[inline]
     pub fn begin_move(&mut self, motion: &Move) -> Option<Breach> {
         let traverse = Traverse::new(motion, &self.speeds, MOST_FEED_OVERRIDE);
-        let breach = self.travel.as_ref().and_then(|travel| limits::first_breach(&traverse, motion.datums, travel));
-        if motion.kind == MoveKind::Rapid {
-            self.settle();
+        let breach = self
+            .travel
+            .as_ref()
+            .filter(|_| self.is_homed())
+            .and_then(|travel| limits::first_breach(&traverse, motion.datums, travel));
+        match motion.kind {
+            MoveKind::Rapid => self.settle(),
+            MoveKind::Skip { .. } => {
+                self.settle();
+                self.measurement = Some(self.skip_unit.arm(traverse.velocity(), self.moment()));
+            }
+            MoveKind::Cut | MoveKind::Tap => {}
         }
-        self.task = Task::Move(traverse);
+        (self.task, self.dropped_at) = (Task::Move(traverse), None);
         breach
     }
 
@@ -194,7 +256,13 @@ impl Kernel {
 
     /// Drops the rest of the task, as Reset does.
     pub fn abandon(&mut self) {
-        (self.task, self.feed_hold) = (Task::None, false);
+        (self.feed_hold, self.measurement) = (false, None);
+        self.drop_task();
+    }
+
+    fn drop_task(&mut self) {
+        self.dropped_at = self.traverse().map(|traverse| traverse.done).or(self.dropped_at);
+        self.task = Task::None;
         self.come_to_rest();
     }
 
@@ -213,10 +281,13 @@ impl Kernel {
             }
             let pulses = (to - (to - from) * still_to_come) * self.pulses_per_mm;
             servo.tick((pulses + 0.5f64.copysign(pulses)) as i64, period.channel);
-            self.actual[*axis] = servo.slide() * self.pulse_mm;
+            self.actual[*axis] = servo.slide() * self.pulse_mm + self.displacement[*axis];
             if servo.following_error().abs() > self.error_limit_pulses {
                 self.lagging_axis = Some(*axis);
             }
+        }
+        if let Some(drum) = self.drum.as_mut().filter(|drum| drum.is_busy()) {
+            drum.tick();
         }
         if period.ticks_left == 0 {
             let period_s = f64::from(period.length_ticks) * self.tick_s;
@@ -239,78 +310,5 @@ impl Kernel {
     #[inline]
     pub fn time_s(&self) -> f64 {
         self.ticks as f64 * self.tick_s
-    }
-
-    /// How long the task just begun will take, with no override.
-    pub fn task_duration_s(&self) -> f64 {
-        match &self.task {
-            Task::None => 0.0,
-            Task::Move(traverse) => traverse.duration_s(),
-            Task::Wait { left_s } => *left_s,
-        }
-    }
-
-    /// The move under way.
-    pub fn traverse(&self) -> Option<&Traverse> {
-        if let Task::Move(traverse) = &self.task { Some(traverse) } else { None }
-    }
-
-    pub fn is_at_rest(&self) -> bool {
-        self.servos.iter().all(|(_, servo)| servo.is_at_rest())
-    }
-
-    #[inline]
-    fn pose(&self, pulses: impl Fn(&Servo) -> f64) -> Pose {
-        let mut pose = Pose::ZERO;
-        for (axis, servo) in &self.servos {
-            pose[*axis] = pulses(servo) * self.pulse_mm;
-        }
-        pose
-    }
-
-    /// The interpolator's position.
-    pub fn commanded(&self) -> Pose {
-        self.pose(|servo| servo.counter() as f64)
-    }
-
-    /// The same after acc/dec.
-    pub fn filtered(&self) -> Pose {
-        self.pose(Servo::filtered)
-    }
-
-    /// Where the slides really are.
-    #[inline]
-    pub fn actual(&self) -> Pose {
-        self.actual
-    }
-
-    /// The error registers, in millimetres.
-    pub fn following_error(&self) -> Pose {
-        self.pose(|servo| servo.error_register() as f64)
-    }
-
-    /// An axis whose following error is beyond the limit.
-    #[inline]
-    pub fn lagging_axis(&self) -> Option<Axis> {
-        self.lagging_axis
-    }
-
-    pub fn distance_to_go(&self) -> Pose {
-        match &self.task {
-            Task::Move(traverse) => traverse.segment.end - self.commanded(),
-            _ => Pose::ZERO,
-        }
-    }
-
-    /// The speed at which the interpolator is moving.
-    pub fn feed_mm_min(&self) -> f64 {
-        match &self.task {
-            Task::Move(traverse)
-                if self.period.to != self.period.from || !(self.feed_hold || self.settle_within.is_some()) =>
-            {
-                traverse.speed_mm_s(self.feed_override) * 60.0
-            }
-            _ => 0.0,
-        }
     }
 }

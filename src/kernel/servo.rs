@@ -68,6 +68,11 @@ impl Servo {
         self.counter
     }
 
+    /// Calls the present position zero, and gives what the counter held.
+    pub fn zero_counter(&mut self) -> i64 {
+        std::mem::take(&mut self.counter)
+    }
+
     /// The position after acc/dec.
     pub fn filtered(&self) -> f64 {
         self.counter as f64 - self.in_filters

@@ -56,10 +56,10 @@ impl ContourWatch {
         }
     }
 
-    /// Notes a move that begins now. The axes settle before a rapid, so nothing before it matters after.
+    /// Notes a move that begins now. If the axes settle first, as for a rapid, nothing before it matters after.
     #[inline]
-    pub fn begin(&mut self, segment: &Segment, is_rapid: bool, place: Place, now_s: f64) {
-        if is_rapid {
+    pub fn begin(&mut self, segment: &Segment, settles_first: bool, place: Place, now_s: f64) {
+        if settles_first {
             self.nearest = self.recent.len();
         }
         while self.recent.len() >= MOST_REMEMBERED

@@ -4,6 +4,7 @@
 //! its switches, in who watches it, and in how far it is advanced at a time.
 
 mod contour;
+mod probing;
 mod report;
 mod settings;
 #[cfg(test)]
@@ -12,13 +13,14 @@ mod travel;
 
 use std::sync::Arc;
 
+pub(crate) use probing::SkipRecord;
 pub(crate) use report::{Figures, Report};
 pub(crate) use settings::{Settings, read_program};
 
 use crate::finding::{Finding, Findings, Place, Rule, Severity};
-use crate::geometry::{Bounds, clock_time};
+use crate::geometry::{Bounds, Pose, clock_time};
 use crate::interp::{Action, Interpreter, Job, Move, MoveKind, Status, Step};
-use crate::kernel::Kernel;
+use crate::kernel::{DrumPhase, Kernel};
 use contour::ContourWatch;
 use travel::FitCheck;
 
@@ -33,6 +35,9 @@ pub(crate) trait Observer {
 
     /// The kernel has taken up a step.
     fn begun(&mut self, _run: &Run) {}
+
+    /// A skip move has stopped, with the position counter at `stop`.
+    fn skip_ended(&mut self, _stop: Pose, _run: &Run) {}
 
     /// The kernel has run a tick.
     fn tick(&mut self, _run: &Run) {}
@@ -77,6 +82,9 @@ pub(crate) struct Run {
     spindle_rpm: f64,
     is_cutting: bool,
     was_lagging: bool,
+    is_indexing: bool,
+    skips_on_release: bool,
+    skips: Vec<SkipRecord>,
     findings: Findings,
     contour: ContourWatch,
     fit: Option<FitCheck>,
@@ -87,9 +95,15 @@ pub(crate) struct Run {
 impl Run {
     pub fn new(job: Arc<Job>) -> Self {
         let interpreter = Interpreter::new(job.clone());
+        let mut kernel = Kernel::new(&job.machine, job.machine_chosen);
+        let searches_drum = job.machine.tool_change.drum.as_ref().is_some_and(|drum| drum.searches_at_start_up);
+        if let Some(state) = &job.setup.power_on {
+            kernel.power_on(state);
+            kernel.begin_tool_change(searches_drum.into(), 0.0);
+        }
         Self {
             switches: Switches::default(),
-            kernel: Kernel::new(&job.machine, job.machine_chosen),
+            kernel,
             status: interpreter.status(),
             interpreter,
             kept_back: None,
@@ -99,6 +113,9 @@ impl Run {
             spindle_rpm: 0.0,
             is_cutting: false,
             was_lagging: false,
+            is_indexing: searches_drum,
+            skips_on_release: false,
+            skips: Vec::new(),
             findings: Findings::without(job.setup.rules_off.clone()),
             contour: ContourWatch::new(&job.machine),
             fit: FitCheck::new(&job.machine).filter(|_| job.machine_chosen),
@@ -131,7 +148,9 @@ impl Run {
                 return Halt::Running;
             }
             self.kernel.tick(until_s);
-            if self.is_cutting {
+            if self.kernel.is_measuring() {
+                self.sense();
+            } else if self.is_cutting && self.kernel.is_homed() {
                 self.contour.measure(self.kernel.actual().xyz());
             }
             self.watch_following_error();
@@ -143,16 +162,32 @@ impl Run {
         }
     }
 
-    /// Interprets the whole program and judges its moves, without running the servos.
+    /// Interprets the whole program and judges its moves. The servos run only if the path can depend on them.
     pub fn interpret(&mut self, observer: &mut impl Observer) {
+        if !self.job.scene.is_empty() || self.job.setup.power_on.is_some() {
+            return self.finish(observer);
+        }
         while let Some(step) = self.interpreter.next_step() {
+            let skip_end = step.as_move().filter(|motion| motion.kind.is_skip()).map(|motion| motion.segment.end);
             observer.step(&step, self);
             self.carry_out(step);
+            if let Some(end) = skip_end {
+                observer.skip_ended(end, self);
+                self.conclude_skip(end, None, false);
+            }
         }
     }
 
     #[inline]
     fn take_step(&mut self, observer: &mut impl Observer) {
+        if self.kernel.is_measuring() {
+            return self.end_skip(observer);
+        }
+        if std::mem::take(&mut self.is_indexing)
+            && self.kernel.drum().is_some_and(|drum| drum.phase() == DrumPhase::Lost)
+        {
+            return self.raise(travel::drum_lost().on(self.place));
+        }
         let Some(step) = self.kept_back.take().or_else(|| self.interpreter.next_step()) else {
             self.kernel.come_to_rest();
             self.halting = Some(Halt::Ended);
@@ -179,7 +214,14 @@ impl Run {
             Action::Move(motion) => self.begin_move(&motion),
             Action::Dwell { time_s } => self.kernel.begin_wait(time_s),
             Action::Spindle { rpm } => self.run_spindle(rpm),
-            Action::ToolChange { .. } => self.kernel.begin_wait(self.job.machine.tool_change.time_s),
+            Action::ToolChange { tool } => {
+                self.kernel.begin_tool_change(tool, self.job.machine.tool_change.time_s);
+                self.is_indexing = tool != 0;
+            }
+            Action::Home(axes) => {
+                self.kernel.begin_homing(axes);
+                self.is_cutting = false;
+            }
             Action::Status(status) => self.status = status,
             Action::Stop { optional } if optional && !self.switches.optional_stop => {}
             Action::Stop { .. } if self.switches.live => self.stop(),
@@ -192,7 +234,12 @@ impl Run {
 
     #[inline]
     fn begin_move(&mut self, motion: &Move) {
-        let (is_rapid, units) = (motion.kind == MoveKind::Rapid, self.status.modes.units);
+        if let MoveKind::Skip { on_release } = motion.kind
+            && !self.arm_skip(motion, on_release)
+        {
+            return;
+        }
+        let (cuts, units) = (matches!(motion.kind, MoveKind::Cut | MoveKind::Tap), self.status.modes.units);
         if let Some(breach) = self.kernel.begin_move(motion) {
             self.raise(travel::over_travel(breach, units).on(self.place));
             if self.switches.live {
@@ -202,15 +249,15 @@ impl Run {
         if let Some(finding) = self.fit.as_mut().and_then(|fit| fit.include(motion, units)) {
             self.findings.add(finding.on(self.place));
         }
-        if !is_rapid && self.is_cutting && motion.segment.arc.is_none() {
+        if cuts && self.is_cutting && motion.segment.arc.is_none() {
             self.extents.include(&(motion.segment.end - self.status.part_zero));
-        } else if !is_rapid {
+        } else if cuts {
             let bounds = motion.segment.bounds();
             self.extents.include(&(bounds.min - self.status.part_zero));
             self.extents.include(&(bounds.max - self.status.part_zero));
         }
-        self.contour.begin(&motion.segment, is_rapid, self.place, self.kernel.time_s());
-        self.is_cutting = !is_rapid;
+        self.contour.begin(&motion.segment, !cuts, self.place, self.kernel.time_s());
+        self.is_cutting = cuts;
     }
 
     /// The program waits for the spindle to speed up or reverse, but not for it to slow down.
@@ -328,6 +375,7 @@ impl Run {
                 max_contour_error_mm,
                 max_contour_error_at,
                 extents: self.extents,
+                skips: self.skips.clone(),
                 printed: self.printed.clone(),
             }),
         }

@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use super::SkipRecord;
 use crate::finding::{Finding, Place, Severity, Verdict};
 use crate::gcode::Source;
 use crate::geometry::{Bounds, Units};
@@ -30,6 +31,8 @@ pub(crate) struct Figures {
     pub max_contour_error_at: Place,
     /// Of the cutting moves, in the part frame.
     pub extents: Bounds,
+    /// The first skip moves.
+    pub skips: Vec<SkipRecord>,
     /// The first lines from DPRNT and its kin.
     pub printed: Vec<Box<str>>,
 }
@@ -52,6 +55,10 @@ impl Report {
             sources: source.into_iter().collect(),
             figures: None,
         }
+    }
+
+    pub fn skips(&self) -> &[SkipRecord] {
+        self.figures.as_ref().map_or(&[], |figures| &figures.skips)
     }
 
     pub fn printed(&self) -> &[Box<str>] {

@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use crate::config::{SettingsError, Setup, read_text, read_tool_table};
+use crate::config::{Machine, SettingsError, Setup, read_text, read_tool_table};
 use crate::finding::{Checked, Finding, Rule};
 use crate::gcode::Source;
 use crate::interp::Job;
@@ -11,6 +11,8 @@ use crate::interp::Job;
 /// Later fields win over earlier ones.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub(crate) struct Settings {
+    /// The setup that comes with a sample.
+    pub built_in_setup: Option<&'static str>,
     /// If absent, one beside the program is used.
     pub setup_file: Option<PathBuf>,
     pub tool_table: Option<PathBuf>,
@@ -25,9 +27,15 @@ impl Settings {
         Job::new(source, setup, &self.overrides).map(Arc::new)
     }
 
+    /// The machine for an experiment, which has no program to infer one from.
+    pub fn lab_machine(&self) -> Result<Machine, SettingsError> {
+        Machine::load(self.gather(None)?.machine.as_deref().unwrap_or("textbook"))?.with_overrides(&self.overrides)
+    }
+
     fn gather(&self, program: Option<&Path>) -> Result<Setup, SettingsError> {
         let file = self.setup_file.clone().or_else(|| setup_beside(program?));
-        let mut setup = file.as_deref().map(Setup::load).transpose()?.unwrap_or_default();
+        let built_in = || self.built_in_setup.map(|text| Setup::from_ron(text, "the sample's setup"));
+        let mut setup = file.as_deref().map(Setup::load).or_else(built_in).transpose()?.unwrap_or_default();
         if let Some(path) = &self.tool_table {
             let mut table = Setup::default();
             table.tools = read_tool_table(&read_text(path)?, &path.display().to_string())?;

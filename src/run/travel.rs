@@ -1,4 +1,4 @@
-//! Findings about the machine's travel and its servo.
+//! Findings about the machine's travel, its servos and its drum.
 
 use std::collections::BTreeMap;
 
@@ -28,6 +28,11 @@ pub(super) fn excess_error(axis: Axis, machine: &Machine) -> Box<Finding> {
     )
     .advice("Lower the speed, or raise the axis's gain or feed-forward.")
     .alarm("SV0411")
+}
+
+pub(super) fn drum_lost() -> Box<Finding> {
+    Finding::new(Rule::DrumLost, "The tool drum has turned more than once round without passing its origin mark.")
+        .advice("Check the mark's sensor.")
 }
 
 /// Where the work offset is only assumed, all that can be judged is whether the job fits at all.

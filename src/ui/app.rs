@@ -8,13 +8,22 @@ use super::document::Document;
 use super::files::{Files, Next, Purpose};
 use super::samples::SAMPLES;
 use super::theme;
+use super::train::Train;
 use super::verify::Verify;
 use crate::run::Settings;
 
 const OPEN: KeyboardShortcut = KeyboardShortcut::new(Modifiers::COMMAND, Key::O);
 const SAVE: KeyboardShortcut = KeyboardShortcut::new(Modifiers::COMMAND, Key::S);
 
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Workspace {
+    Verify,
+    Train,
+}
+
 pub(super) struct App {
+    workspace: Workspace,
+    train: Train,
     pub document: Document,
     pub verify: Verify,
     files: Files,
@@ -24,7 +33,7 @@ pub(super) struct App {
 impl App {
     pub fn new(context: &egui::Context, program: Option<&Path>, settings: Settings) -> Self {
         theme::install(context);
-        let mut document = Document::new(SAMPLES[0].source());
+        let mut document = SAMPLES[0].document();
         let mut files = Files::default();
         match program.map(|path| (path, crate::gcode::Source::read(path))) {
             Some((_, Ok(source))) => document = Document::new(source),
@@ -32,7 +41,14 @@ impl App {
             Some((path, Err(_))) => files.request(Next::File(path.to_owned())),
             None => {}
         }
-        Self { verify: Verify::new(context, &document, settings), document, files, title: String::new() }
+        Self {
+            workspace: Workspace::Verify,
+            train: Train::new(context),
+            verify: Verify::new(context, &document, settings),
+            document,
+            files,
+            title: String::new(),
+        }
     }
 
     pub fn show(&mut self, ui: &mut Ui) {
@@ -42,9 +58,15 @@ impl App {
             ui.horizontal(|ui| self.show_bar(ui));
             ui.add_space(2.0);
         });
-        self.verify.show(ui, &mut self.document, !self.files.is_asking());
-        if let Some(source) = self.files.show(ui, &mut self.document) {
-            self.document = Document::new(source);
+        match self.workspace {
+            Workspace::Verify => self.verify.show(ui, &mut self.document, !self.files.is_asking()),
+            Workspace::Train => self.train.show(ui),
+        }
+        if let Some(document) = self.files.show(ui, &mut self.document) {
+            self.document = document;
+            if self.workspace == Workspace::Train {
+                self.workspace = Workspace::Verify;
+            }
             self.verify.open(&self.document);
             ui.ctx().request_repaint();
         }
@@ -76,8 +98,30 @@ impl App {
     }
 
     fn show_bar(&mut self, ui: &mut Ui) {
-        ui.label(RichText::new("Aircut").strong().size(16.0));
+        for (workspace, name) in [(Workspace::Verify, "Verify"), (Workspace::Train, "Train")] {
+            ui.selectable_value(&mut self.workspace, workspace, RichText::new(name).size(15.0));
+        }
         ui.separator();
+        match self.workspace {
+            Workspace::Verify => {
+                self.show_file_buttons(ui);
+                self.verify.show_mode_switch(ui);
+            }
+            Workspace::Train => self.train.show_topics(ui),
+        }
+        ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
+            let (label, other) = if ui.visuals().dark_mode { ("Light", Theme::Light) } else { ("Dark", Theme::Dark) };
+            if ui.button(label).on_hover_text("Switch the colours").clicked() {
+                ui.ctx().set_theme(other);
+            }
+            if self.workspace == Workspace::Verify {
+                ui.separator();
+                self.verify.show_units_switch(ui);
+            }
+        });
+    }
+
+    fn show_file_buttons(&mut self, ui: &mut Ui) {
         if ui.button("Open…").on_hover_text(ui.ctx().format_shortcut(&OPEN)).clicked() {
             self.files.ask_for_path(Purpose::Open, &self.document);
         }
@@ -99,14 +143,5 @@ impl App {
             self.files.ask_for_path(Purpose::Save, &self.document);
         }
         ui.separator();
-        self.verify.show_mode_switch(ui);
-        ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
-            let (label, other) = if ui.visuals().dark_mode { ("Light", Theme::Light) } else { ("Dark", Theme::Dark) };
-            if ui.button(label).on_hover_text("Switch the colours").clicked() {
-                ui.ctx().set_theme(other);
-            }
-            ui.separator();
-            self.verify.show_units_switch(ui);
-        });
     }
 }

@@ -1,8 +1,9 @@
 //! What all plots have in common.
 
-use egui::FontId;
-use egui_plot::{AxisHints, GridInput, GridMark, Plot};
+use egui::{Align2, Color32, FontId, RichText, Ui};
+use egui_plot::{AxisHints, GridInput, GridMark, Line, Plot, PlotPoints, Text};
 
+use super::theme::Palette;
 use crate::geometry::trimmed;
 
 /// The least room between grid lines, in points.
@@ -28,4 +29,30 @@ fn round_marks(GridInput { bounds: (low, high), base_step_size }: GridInput) -> 
         [1.0, 2.0, 5.0].into_iter().map(|factor| factor * decade).find(|&step| step >= least).unwrap_or(10.0 * decade);
     let indexes = (low / step_size).ceil() as i64..=(high / step_size).floor() as i64;
     indexes.take(200).map(|index| GridMark { value: index as f64 * step_size, step_size }).collect()
+}
+
+/// A plot that fits its data and ignores the mouse.
+pub(super) fn still_chart<'a>(ui: &Ui, name: &str) -> Plot<'a> {
+    let plot = Plot::new(name).allow_drag(false).allow_zoom(false).allow_scroll(false).allow_boxed_zoom(false);
+    let plot = plot.allow_axis_zoom_drag(false).show_x(false).show_y(false).show_crosshair(false);
+    with_round_ticks(plot.grid_color(Palette::of(ui).grid))
+}
+
+pub(super) fn line<'a>(name: &str, points: impl IntoIterator<Item = [f64; 2]>, colour: Color32) -> Line<'a> {
+    Line::new(name, PlotPoints::from_iter(points)).color(colour).width(2.0)
+}
+
+/// Text at a point of a plot.
+pub(super) fn note(text: impl Into<String>, at: [f64; 2], anchor: Align2, colour: Color32) -> Text {
+    Text::new("", at.into(), RichText::new(text).size(14.0)).anchor(anchor).color(colour)
+}
+
+/// What a plot shows, with its units, and the colour of each of its curves.
+pub(super) fn title(ui: &mut Ui, text: &str, curves: &[(&str, Color32)]) {
+    ui.horizontal_wrapped(|ui| {
+        ui.strong(text);
+        curves.iter().for_each(|(name, colour)| {
+            drop(ui.add(egui::Label::new(RichText::new(format!("━ {name}")).color(*colour)).extend()))
+        });
+    });
 }

@@ -9,6 +9,8 @@ use crate::gcode::Source;
 
 pub(super) struct Document {
     source: Arc<Source>,
+    /// A sample's setup.
+    pub built_in_setup: Option<&'static str>,
     /// Byte offsets into the text. What lies between them is selected.
     pub caret: usize,
     pub anchor: usize,
@@ -30,6 +32,7 @@ impl Document {
     pub fn new(source: Source) -> Self {
         Self {
             source: Arc::new(source),
+            built_in_setup: None,
             caret: 0,
             anchor: 0,
             undone: Vec::new(),

@@ -85,7 +85,7 @@ impl Files {
     }
 
     /// Shows whatever question is open, and gives a newly opened program.
-    pub fn show(&mut self, ui: &Ui, document: &mut Document) -> Option<Source> {
+    pub fn show(&mut self, ui: &Ui, document: &mut Document) -> Option<Document> {
         if self.prompt.is_some() {
             self.show_prompt(ui, document);
             return None;
@@ -95,9 +95,9 @@ impl Files {
             return None;
         }
         match self.next.take()? {
-            Next::Sample(sample) => return Some(sample.source()),
+            Next::Sample(sample) => return Some(sample.document()),
             Next::File(path) => match Source::read(&path) {
-                Ok(source) => return Some(source),
+                Ok(source) => return Some(Document::new(source)),
                 Err(error) => self.complain(Purpose::Open, &path, format!("Cannot read {}: {error}.", path.display())),
             },
             Next::Quit => {

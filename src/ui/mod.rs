@@ -4,10 +4,13 @@ mod app;
 mod chart;
 mod document;
 mod files;
+mod knob;
+mod rig;
 mod samples;
 #[cfg(test)]
 mod tests;
 mod theme;
+mod train;
 mod verify;
 
 use std::path::PathBuf;

@@ -1,5 +1,6 @@
 //! The programs that are built in.
 
+use super::document::Document;
 use crate::gcode::Source;
 
 #[derive(Clone, Copy, Debug)]
@@ -7,11 +8,15 @@ pub(super) struct Sample {
     pub title: &'static str,
     name: &'static str,
     text: &'static str,
+    setup: Option<&'static str>,
 }
 
 macro_rules! sample {
     ($title:literal, $name:literal) => {
-        Sample { title: $title, name: $name, text: include_str!(concat!("../../sample_programs/", $name)) }
+        Sample { title: $title, name: $name, text: include_str!(concat!("../../sample_programs/", $name)), setup: None }
+    };
+    ($title:literal, $name:literal, $setup:literal) => {
+        Sample { setup: Some(include_str!(concat!("../../sample_programs/", $setup))), ..sample!($title, $name) }
     };
 }
 
@@ -21,11 +26,16 @@ pub(super) const SAMPLES: &[Sample] = &[
     sample!("Sprocket: Custom Macro B and rotation", "sprocket.nc"),
     sample!("Fluted shaft: a fourth axis, on a Haas", "fluted-shaft.nc"),
     sample!("Trivet: a Grbl router", "trivet.gcode"),
+    sample!("Probing: set a tool's length", "tool-length.nc", "tool-length.setup.ron"),
+    sample!("Probing: find a corner, fast and slow", "find-edge.nc", "find-edge.setup.ron"),
+    sample!("Probing: put G54 on a bore's centre", "bore-centre.nc", "bore-centre.setup.ron"),
     sample!("Cover plate: mistakes to find", "mistakes.nc"),
 ];
 
 impl Sample {
-    pub fn source(&self) -> Source {
-        Source::new(self.name, self.text)
+    pub fn document(&self) -> Document {
+        let mut document = Document::new(Source::new(self.name, self.text));
+        document.built_in_setup = self.setup;
+        document
     }
 }

@@ -61,6 +61,11 @@ impl Window {
         self.click(choice);
     }
 
+    fn set(&mut self, knob: &str, value: f64) {
+        self.harness.get_by_role_and_label(Role::Slider, knob).set_value_accesskit(value);
+        self.harness.run_steps(3);
+    }
+
     fn press(&mut self, modifiers: Modifiers, key: Key) {
         self.harness.key_press_modifiers(modifiers, key);
         self.harness.run_steps(3);
@@ -83,15 +88,25 @@ impl Window {
 
     /// The patience is only there to end a test that hangs.
     #[track_caller]
-    fn wait_until(&mut self, holds: impl Fn(&App) -> bool) {
-        for _ in 0..10_000 {
+    fn wait(&mut self, holds: impl Fn(&Self) -> bool) {
+        for _ in 0..5000 {
             self.harness.step();
-            if holds(self.app()) {
+            if holds(self) {
                 return self.harness.run_steps(2);
             }
             std::thread::sleep(Duration::from_millis(3));
         }
         panic!("it never came about");
+    }
+
+    #[track_caller]
+    fn wait_until(&mut self, holds: impl Fn(&App) -> bool) {
+        self.wait(|window| holds(window.app()));
+    }
+
+    #[track_caller]
+    fn wait_to_see(&mut self, text: &str) {
+        self.wait(|window| window.shows(text));
     }
 
     fn wait_for_verdict(&mut self) {
@@ -110,7 +125,9 @@ fn x(app: &App) -> f64 {
 #[test]
 fn every_sample_is_clean_but_the_one_with_mistakes() {
     for sample in SAMPLES {
-        let report = run_source(sample.source().into(), &Settings::default(), |run| run.finish(&mut ()));
+        let document = sample.document();
+        let settings = Settings { built_in_setup: document.built_in_setup, ..Settings::default() };
+        let report = run_source(document.source().clone(), &settings, |run| run.finish(&mut ()));
         if sample.title.contains("mistakes") {
             assert_eq!(report.verdict, Verdict::Failed);
         } else {
@@ -251,4 +268,51 @@ fn an_assumption_is_changed_on_the_spot() {
     assert!(window.shows("Failed") && window.shows("1500 mm of X travel"));
     window.click("inch");
     assert!(window.shows("in/min"));
+}
+
+#[test]
+fn the_skip_signal_is_given_by_hand() {
+    let mut window = Window::with("O1\nG21 G91 G31 X-400. F600.\nM30");
+    window.click("Cycle Start");
+    window.wait_until(|app| x(app) < -0.5);
+    window.click("Skip Signal");
+    window.wait_for(&Cycle::Ended);
+    assert!(x(window.app()) > -399.0 && window.shows("Live skip on line 2: reads"));
+}
+
+#[test]
+fn the_skip_demonstration_follows_its_sliders() {
+    let mut window = Window::new();
+    window.click("Train");
+    window.wait_to_see("16.667·(32 + 33.3 + 2.0 ms)");
+    window.set("Feed", 2400.0);
+    window.wait_to_see("40.000·(32 + 33.3 + 2.0 ms)");
+    window.set("True tool length", 148.0);
+    window.wait_to_see("not yet steady");
+}
+
+#[test]
+fn moving_the_dog_past_a_grid_point_makes_home_jump() {
+    let mut window = Window::new();
+    window.click("Train");
+    window.click("Reference return");
+    window.wait_to_see("Home. The counter is set to zero.");
+    assert!(!window.shows("10.0000 mm"));
+    window.set("Dog's end", 0.5);
+    window.wait_to_see("10.0000 mm");
+}
+
+#[test]
+fn cutting_the_power_starts_the_drum_s_search() {
+    let mut window = Window::new();
+    window.click("Train");
+    window.click("Tool drum");
+    window.wait_to_see("At the pocket");
+    window.click("Cut Power");
+    window.wait_to_see("T1: the loop is open");
+    window.click("The sensor is dead");
+    window.click("1×");
+    window.wait_to_see("the mark never came");
+    window.click("Interpolation");
+    window.wait_to_see("0.125 µm");
 }

@@ -10,7 +10,7 @@ use super::{Latest, Wake, guarded, spawn};
 use crate::finding::{Finding, Place, Rule};
 use crate::geometry::Pose;
 use crate::interp::{Job, Status};
-use crate::run::{Halt, Run, Switches};
+use crate::run::{Halt, Run, SkipRecord, Switches};
 
 const FRAME: Duration = Duration::from_millis(16);
 /// Machine time between looks at the clock.
@@ -60,6 +60,7 @@ pub(crate) struct Readouts {
     pub feed_mm_min: f64,
     pub spindle_rpm: f64,
     pub elapsed_s: f64,
+    pub is_measuring: bool,
     pub place: Place,
 }
 
@@ -67,6 +68,7 @@ pub(crate) struct Readouts {
 pub(crate) struct Snapshot {
     pub cycle: Cycle,
     pub readouts: Readouts,
+    pub last_skip: Option<SkipRecord>,
     /// `None` until Cycle Start, and after Reset.
     pub drawing: Option<Drawing>,
 }
@@ -77,6 +79,7 @@ enum Command {
     CycleStart,
     FeedHold,
     Reset,
+    SkipSignal,
 }
 
 /// Dropping it ends its thread.
@@ -126,6 +129,10 @@ impl LiveMachine {
 
     pub fn reset(&self) {
         self.send(Command::Reset);
+    }
+
+    pub fn skip_signal(&self) {
+        self.send(Command::SkipSignal);
     }
 
     pub fn poll(&self) -> Option<Snapshot> {
@@ -192,6 +199,7 @@ impl Machine {
                 self.loaded.iter_mut().for_each(Run::reset);
                 (self.cycle, self.is_coasting, self.recorder) = (Cycle::Ready, self.loaded.is_some(), None);
             }
+            (Command::SkipSignal, _) => self.loaded.iter_mut().for_each(|run| run.kernel.touch_by_hand()),
             (Command::CycleStart | Command::FeedHold, _) => {}
         }
     }
@@ -236,9 +244,11 @@ impl Machine {
             feed_mm_min: run.kernel.feed_mm_min(),
             spindle_rpm: run.spindle_rpm(),
             elapsed_s: if self.cycle == Cycle::Ready { 0.0 } else { run.kernel.time_s() },
+            is_measuring: run.kernel.is_measuring(),
             place: run.place(),
         });
+        let last_skip = self.loaded.as_ref().filter(|_| self.cycle != Cycle::Ready).and_then(Run::last_skip);
         let drawing = self.recorder.as_ref().map(Recorder::drawing);
-        Snapshot { cycle: self.cycle.clone(), readouts: readouts.unwrap_or_default(), drawing }
+        Snapshot { cycle: self.cycle.clone(), readouts: readouts.unwrap_or_default(), last_skip, drawing }
     }
 }

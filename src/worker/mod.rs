@@ -3,6 +3,7 @@
 //! [`Previewer`] draws and judges a program on a scratch machine, as fast as it can. [`LiveMachine`]
 //! is the one that the operator's panel drives, at the pace of the wall clock.
 
+mod background;
 mod live;
 mod preview;
 mod recorder;
@@ -15,6 +16,7 @@ use std::sync::Arc;
 
 use crossbeam_channel::{Receiver, Sender};
 
+pub(crate) use background::{Background, IsStale};
 pub(crate) use live::{Controls, Cycle, LiveMachine, Snapshot};
 pub(crate) use preview::{Preview, Previewer};
 pub(crate) use recorder::Drawing;

@@ -55,9 +55,9 @@ impl Recorder {
         }
     }
 
-    fn follow(&mut self, now: Option<&Traverse>) {
+    fn follow(&mut self, progress: Option<f64>) {
         if let Some((traverse, ..)) = &mut self.under_way {
-            traverse.done = now.map_or(traverse.last, |now| now.done);
+            traverse.done = progress.unwrap_or(traverse.last);
         }
     }
 }
@@ -76,14 +76,18 @@ impl Observer for Recorder {
         self.under_way = run.kernel.traverse().map(|traverse| (traverse.clone(), run.place(), run.status().part_zero));
     }
 
+    fn skip_ended(&mut self, _: Pose, _: &Run) {
+        self.finish_move();
+    }
+
     #[inline]
     fn tick(&mut self, run: &Run) {
-        self.follow(run.kernel.traverse());
+        self.follow(run.kernel.progress());
         let zero = run.status().part_zero;
         // A new tool's tip is somewhere else without having moved there.
         let pen = match std::mem::replace(&mut self.part_zero, zero) == zero {
             false => Pen::Up,
-            true if run.is_cutting() => Pen::Cut,
+            true if run.is_cutting() || run.kernel.is_measuring() => Pen::Cut,
             true => Pen::Rapid,
         };
         self.travelled.push(Vertex::new(run.kernel.actual() - zero, run.place(), pen));

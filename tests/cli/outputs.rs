@@ -89,6 +89,35 @@ fn trace_gives_a_row_a_millisecond_with_the_lags_of_theory() {
 }
 
 #[test]
+fn a_skip_is_reported_and_its_path_stops_where_the_slide_does() {
+    let shop = Shop::with(&format!("{START}|T1 M6|G31 X80. F1000.|G91 G0 X-5.|M30"));
+    let options = "part.nc --machine textbook --stock box:50,-9,-9,90,9,9 --tool 1=probe:4";
+    let skip = shop.run(&format!("check --json {options}")).json()["programs"][0]["skips"][0].clone();
+    assert_eq!((&skip["line"], &skip["contact"]), (&json!(4), &json!([48.0, 0.0, 0.0])));
+    assert!((skip["measured"][0].as_f64().unwrap() - 48.0).abs() < 0.001);
+    let path = shop.run(&format!("path {options}"));
+    let x = path.figures("x");
+    assert_eq!(path.column("kind"), ["skip", "rapid"]);
+    assert!((49.122..49.256).contains(&x[0]) && (x[0] - x[1] - 5.0).abs() < 1e-4);
+}
+
+#[test]
+fn every_lab_runs_with_no_options_in_each_form() {
+    let shop = Shop::with("");
+    for name in ["skip", "homing", "drum", "resolution"] {
+        assert!(shop.run(&format!("lab {name}")).out.lines().count() > 3);
+        assert!(shop.run(&format!("lab {name} --json")).json().is_object());
+        assert!(shop.run(&format!("lab --csv {name}")).out.lines().count() > 20);
+    }
+    let homing = shop.run("lab homing --from-mm -17.3 --json").json();
+    assert!(homing["home_error_mm"].as_f64().unwrap().abs() <= 1e-4 && homing["time_s"].as_f64().unwrap() > 1.0);
+    let drum = shop.run("lab drum --from-deg 300 --pocket 11 --csv");
+    let (angles, closed) = (drum.figures("angle_deg"), drum.figures("loop_closed"));
+    assert_eq!([angles[0], angles[angles.len() - 1], closed[0], closed[closed.len() - 1]], [300.0, 540.0, 0.0, 1.0]);
+    assert_eq!((shop.run("lab drum --dead-sensor").status, shop.run("lab drum --pocket 99").status), (1, 2));
+}
+
+#[test]
 fn with_no_display_the_window_points_to_check() {
     if cfg!(target_os = "linux") {
         let output = Shop::with("M30").run("part.nc");

@@ -69,6 +69,7 @@ pub(in crate::interp) enum OneShot {
     BoltLine,
     RigidTap,
     Skip,
+    MeasureTool,
     /// Its axis words describe a zone, and nothing moves.
     Zone,
 }
@@ -152,7 +153,7 @@ pub(in crate::interp) const G_CODES: &[Code<G>] = &[
     code(331, "L", once(RigidTap), "rigid tapping"),
     codes(340, 360, "F", NotSimulated, "variable-lead or circular thread"),
     codes(350, 360, "H", NotSimulated, "automatic diameter or work offset measurement"),
-    code(370, "FH", NotSimulated, "automatic tool length measurement"),
+    code(370, "FH", once(MeasureTool), "automatic tool length measurement"),
     codes(380, 390, "F", NotSimulated, "compensation vector or corner arc"),
     codes(382, 385, "LG", once(Skip), "probing move"),
     code(400, "FHLG", G::Side(None), "cutter compensation off"),

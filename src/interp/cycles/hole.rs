@@ -83,7 +83,7 @@ impl Interpreter {
         }
     }
 
-    fn to_level(&mut self, level_mm: f64, pace: Pace) {
+    fn go_to_level(&mut self, level_mm: f64, pace: Pace) {
         self.line_to(self.state.program.with(self.state.modes.plane.normal(), level_mm), pace);
     }
 
@@ -97,7 +97,7 @@ impl Interpreter {
         if !fanuc_like {
             // LinuxCNC never crosses below R.
             if hole.initial_mm < r_mm && is_first_of_block {
-                self.to_level(r_mm, Pace::Rapid);
+                self.go_to_level(r_mm, Pace::Rapid);
             }
             clear_mm = clear_mm.max(r_mm);
             crossing_mm = Some(self.state.program[normal])
@@ -108,7 +108,7 @@ impl Interpreter {
         if back_bores {
             return self.back_bore(hole, [r_mm, bottom_mm], clear_mm);
         }
-        self.to_level(r_mm, Pace::Rapid);
+        self.go_to_level(r_mm, Pace::Rapid);
         if cycle == Cycle::BackBore {
             let top_mm = self.state.cycle.ijk_mm[2].unwrap_or_default()
                 + if self.state.modes.incremental { bottom_mm } else { 0.0 };
@@ -128,8 +128,8 @@ impl Interpreter {
         match cycle {
             Cycle::Drill | Cycle::Spot | Cycle::Peck | Cycle::ChipBreak | Cycle::BackBore => {}
             Cycle::Tap | Cycle::TapLeft => self.unscrew_to(out_mm, pace),
-            Cycle::Ream => self.to_level(r_mm, pace),
-            Cycle::BoreAndDwell => self.to_level(out_mm, pace),
+            Cycle::Ream => self.go_to_level(r_mm, pace),
+            Cycle::BoreAndDwell => self.go_to_level(out_mm, pace),
             Cycle::BoreAndStop => self.run_spindle(None, rpm),
             Cycle::BoreByHand => {
                 self.run_spindle(None, rpm);
@@ -138,11 +138,11 @@ impl Interpreter {
             Cycle::FineBore => {
                 self.run_spindle(None, rpm);
                 self.shift_bar(1.0);
-                self.to_level(clear_mm, Pace::Rapid);
+                self.go_to_level(clear_mm, Pace::Rapid);
                 self.shift_bar(-1.0);
             }
         }
-        self.to_level(clear_mm, Pace::Rapid);
+        self.go_to_level(clear_mm, Pace::Rapid);
         self.run_spindle(turn, rpm);
     }
 
@@ -151,17 +151,17 @@ impl Interpreter {
         let gap_mm = if hole.cycle == Cycle::ChipBreak { settings.chip_break_mm } else { settings.peck_clearance_mm };
         let gap_mm = hole.out() * gap_mm.unwrap_or(usual_mm);
         for level_mm in hole.peck_levels() {
-            self.to_level(level_mm, hole.pace);
+            self.go_to_level(level_mm, hole.pace);
             match hole.cycle {
-                Cycle::ChipBreak => self.to_level(level_mm + gap_mm, Pace::Rapid),
+                Cycle::ChipBreak => self.go_to_level(level_mm + gap_mm, Pace::Rapid),
                 Cycle::Peck => {
-                    self.to_level(hole.r_mm, Pace::Rapid);
-                    self.to_level(level_mm + gap_mm, Pace::Rapid);
+                    self.go_to_level(hole.r_mm, Pace::Rapid);
+                    self.go_to_level(level_mm + gap_mm, Pace::Rapid);
                 }
                 _ => self.unscrew_to(hole.r_mm, hole.pace),
             }
         }
-        self.to_level(hole.bottom_mm, hole.pace);
+        self.go_to_level(hole.bottom_mm, hole.pace);
     }
 
     /// Feeds a tap out with the spindle reversed.
@@ -169,7 +169,7 @@ impl Interpreter {
         let (turn, rpm) = (self.state.spindle, self.state.speed_rpm);
         self.stop_exactly();
         self.run_spindle(turn.map(|turn| Turn::of(-turn.sign())), rpm);
-        self.to_level(level_mm, pace);
+        self.go_to_level(level_mm, pace);
         self.stop_exactly();
         self.run_spindle(turn, rpm);
     }
@@ -192,17 +192,17 @@ impl Interpreter {
         let pass_to = |this: &mut Self, level_mm| {
             this.run_spindle(None, rpm);
             this.shift_bar(1.0);
-            this.to_level(level_mm, Pace::Rapid);
+            this.go_to_level(level_mm, Pace::Rapid);
             this.shift_bar(-1.0);
             this.run_spindle(turn, rpm);
         };
         pass_to(self, from_mm);
-        self.to_level(to_mm, hole.pace);
+        self.go_to_level(to_mm, hole.pace);
         if self.state.cycle.dwell_s > 0.0 {
             self.wait(self.state.cycle.dwell_s);
         }
         if self.job.dialect == Dialect::LinuxCnc {
-            self.to_level(from_mm, hole.pace);
+            self.go_to_level(from_mm, hole.pace);
         }
         pass_to(self, clear_mm);
     }

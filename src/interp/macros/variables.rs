@@ -65,7 +65,7 @@ impl Variables {
         self.changes += u64::from(old != value);
     }
 
-    pub(super) fn set_common(&mut self, number: u32, value: Option<f64>) {
+    pub fn set_common(&mut self, number: u32, value: Option<f64>) {
         self.changes += u64::from(self.common.insert(number, value) != Some(value));
     }
 

@@ -48,7 +48,7 @@ fn radii_may_differ_by_the_tolerance_and_no_more() {
 fn fanuc_feeds_a_helix_in_its_plane_and_haas_along_it() {
     let time_s =
         |dialect| case(dialect, "G3 Z30. I10.").set("accel.shape=none axes.*.gain_per_s=2000").figures().cycle_time_s;
-    assert_near(time_s(Fanuc), 6.283, 0.02);
+    assert_near(time_s(Fanuc), std::f64::consts::TAU, 0.02);
     assert_near(time_s(Haas), 62.832f64.hypot(30.0) / 10.0, 0.02);
 }
 

@@ -80,6 +80,10 @@ impl Verify {
                     );
                 });
                 ui.checkbox(&mut setup.absolute_centres, "I, J and K are absolute");
+                let mut unhomed = setup.power_on.is_some();
+                ui.checkbox(&mut unhomed, "Start from power-on")
+                    .on_hover_text("The axes and the tool drum have to find their origins");
+                setup.power_on = unhomed.then(Default::default);
                 let mut deletes = setup.block_delete.contains(&1);
                 ui.checkbox(&mut deletes, "Block delete").on_hover_text("Skip blocks that start with /");
                 let _ = if deletes { setup.block_delete.insert(1) } else { setup.block_delete.remove(&1) };

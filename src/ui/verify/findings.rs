@@ -9,6 +9,8 @@ use crate::run::Report;
 use crate::ui::document::Document;
 use crate::ui::theme::{GAP, Palette, severity_sign};
 
+const MOST_LISTED: usize = 100;
+
 impl Verify {
     pub(super) fn show_findings(&mut self, ui: &mut Ui, document: &mut Document) {
         ui.add_space(GAP / 2.0);
@@ -16,7 +18,7 @@ impl Verify {
         ScrollArea::vertical().auto_shrink(false).min_scrolled_height(0.0).show(ui, |ui| {
             let Some(report) = report else { return };
             ui.spacing_mut().item_spacing.y = 0.0;
-            if report.findings.is_empty() {
+            if report.findings.is_empty() && report.printed().is_empty() && report.skips().is_empty() {
                 ui.weak("No findings.");
             }
             let mut findings: Vec<_> = report.findings.iter().collect();
@@ -36,12 +38,22 @@ impl Verify {
                     self.select(next.unwrap_or(finding.place), document);
                 }
             }
-            for line in report.printed().iter().take(100) {
+            for line in report.printed().iter().take(MOST_LISTED) {
                 ui.horizontal(|ui| {
                     ui.add_space(GAP);
                     ui.weak("Printed");
                     ui.monospace(&**line);
                 });
+            }
+            // A signal given by hand measures something else than the preview did.
+            let live = self.snapshot.last_skip.map(|skip| ("Live skip", skip));
+            for (name, skip) in
+                live.into_iter().chain(report.skips().iter().take(MOST_LISTED).map(|&skip| ("Skip", skip)))
+            {
+                let text = format!("{name} on line {}: {}", skip.place.line, skip.describe(self.units()));
+                if ui.add(Button::selectable(false, text).wrap()).clicked() {
+                    self.select(skip.place, document);
+                }
             }
         });
     }

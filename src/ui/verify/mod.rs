@@ -11,8 +11,6 @@ mod plot;
 mod readouts;
 mod verdict;
 
-use std::sync::Arc;
-
 use egui::{CentralPanel, Frame, Panel, ScrollArea, Ui};
 
 use super::document::Document;
@@ -20,7 +18,7 @@ use super::theme::Palette;
 use crate::finding::Place;
 use crate::geometry::Units;
 use crate::run::Settings;
-use crate::worker::{Controls, Cycle, LiveMachine, Preview, Previewer, Snapshot, Wake};
+use crate::worker::{Controls, Cycle, LiveMachine, Preview, Previewer, Snapshot};
 use listing::Listing;
 use plot::PathPlot;
 
@@ -72,8 +70,7 @@ pub(super) struct Verify {
 
 impl Verify {
     pub fn new(context: &egui::Context, document: &Document, settings: Settings) -> Self {
-        let context = context.clone();
-        let wake: Wake = Arc::new(move || context.request_repaint());
+        let wake = super::rig::waker(context);
         let mut verify = Self {
             mode: Mode::MachineAndDraw,
             settings,
@@ -106,6 +103,7 @@ impl Verify {
 
     fn redraw(&mut self, document: &Document) {
         (self.revision, self.redraw_at_s) = (document.revision(), None);
+        self.settings.built_in_setup = document.built_in_setup;
         self.previewer.request(document.source().clone(), self.settings.clone());
     }
 
@@ -191,7 +189,11 @@ impl Verify {
             });
         });
         // A short list gives its room to the plot. A long one keeps the height that the user drags it to.
-        let lines = self.preview.report.as_ref().map_or(0, |report| report.findings.len() + report.printed().len());
+        let lines = self
+            .preview
+            .report
+            .as_ref()
+            .map_or(0, |report| report.findings.len() + report.printed().len() + report.skips().len());
         let findings = match lines {
             0..=2 => Panel::bottom("few findings").resizable(false).exact_size(28.0 + 30.0 * lines as f32),
             _ => Panel::bottom("findings").resizable(true).default_size(140.0).size_range(48.0..=360.0),

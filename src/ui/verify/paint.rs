@@ -1,11 +1,12 @@
 //! Tracks onto the screen: only what is in view, and only as finely as it can be seen.
 
-use egui::{Color32, Painter, Pos2, Shape, Stroke};
+use egui::{Color32, Painter, Pos2, Rect, Shape, Stroke, StrokeKind};
 use egui_plot::PlotTransform;
 use glam::DVec2;
 
 use crate::finding::Place;
 use crate::geometry::Axis;
+use crate::stock::{Outline, Prism, Scene};
 use crate::worker::{Chunk, FINEST_MM, LEVELS, Pen, Track, Vertex};
 
 /// The detail drops until a track has no more lines in view than this.
@@ -162,6 +163,34 @@ pub(super) fn paint_line(painter: &Painter, projection: &Projection, track: &Tra
         painter.extend(projection.clipped(projection.of(&pair[0]), to).map(|line| Shape::line_segment(line, stroke)));
     }
     painter.extend(end.map(|end| Shape::circle_filled(to_pos(end), stroke.width + 1.5, stroke.color)));
+}
+
+/// The low and high corner of a prism, or of a hole in it, in a plot of two linear axes.
+pub(super) fn prism_corners(prism: &Prism, outline: &Outline, axes: [Axis; 2]) -> Option<[[f64; 2]; 2]> {
+    let (centre, half) = match *outline {
+        Outline::Rectangle { centre, half } => (centre, half),
+        Outline::Circle { centre, radius_mm } => (centre, DVec2::splat(radius_mm)),
+    };
+    let corners = [(centre - half).extend(prism.bottom_mm), (centre + half).extend(prism.top_mm)];
+    axes.iter().all(|axis| !axis.is_rotary()).then(|| corners.map(|corner| axes.map(|axis| corner[axis as usize])))
+}
+
+/// Paints the outlines of what there is to touch.
+pub(super) fn paint_scene(painter: &Painter, projection: &Projection, scene: &Scene, colour: Color32) {
+    let (is_from_above, stroke) = (!projection.axes.contains(&Axis::Z), Stroke::new(1.0, colour));
+    for prism in &scene.prisms {
+        for (index, outline) in std::iter::once(&prism.outline).chain(&prism.holes).enumerate() {
+            let Some([low, high]) = prism_corners(prism, outline, projection.axes) else { return };
+            let rect = Rect::from_two_pos(projection.on_screen(low), projection.on_screen(high));
+            let fill = if index == 0 { colour.gamma_multiply(0.08) } else { Color32::TRANSPARENT };
+            match outline {
+                Outline::Circle { .. } if is_from_above => {
+                    painter.circle(rect.center(), rect.width() / 2.0, fill, stroke)
+                }
+                _ => painter.rect(rect, 0.0, fill, stroke, StrokeKind::Middle),
+            };
+        }
+    }
 }
 
 /// The line of the move nearest to `pointer`, if one is within reach. A cut wins over a rapid above it.

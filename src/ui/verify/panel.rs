@@ -90,6 +90,12 @@ impl Verify {
         if press("Reset", None, Key::F7, true, "") {
             self.machine.reset();
         }
+        let has_skips = self.preview.report.as_ref().is_some_and(|report| !report.skips().is_empty());
+        if has_skips
+            && press("Skip Signal", None, Key::F8, self.snapshot.readouts.is_measuring, "No skip move is running")
+        {
+            self.machine.skip_signal();
+        }
     }
 
     fn show_progress(&self, ui: &mut Ui) {

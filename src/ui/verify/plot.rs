@@ -4,9 +4,10 @@ use egui::{Align2, ComboBox, FontId, Painter, Rect, Response, Role, Stroke, Ui, 
 use egui_plot::{Plot, PlotBounds};
 use glam::DVec2;
 
-use super::paint::{Pens, Projection, paint_line, paint_track, pick};
+use super::paint::{Pens, Projection, paint_line, paint_scene, paint_track, pick, prism_corners};
 use super::{Mode, Verify};
 use crate::geometry::{Axis, Units, trimmed};
+use crate::stock::Scene;
 use crate::ui::chart::with_round_ticks;
 use crate::ui::document::Document;
 use crate::ui::theme::{GAP, Palette};
@@ -79,8 +80,14 @@ impl PathPlot {
         DVec2::new(self.size.x.into(), self.size.y.into()).max(DVec2::ONE)
     }
 
-    fn fit(&mut self, track: &Track) {
-        let [low, high] = track.plotted_bounds(self.axes).unwrap_or([[-50.0; 2], [50.0; 2]]).map(DVec2::from);
+    fn fit(&mut self, track: &Track, scene: Option<&Scene>) {
+        let solids = scene
+            .iter()
+            .flat_map(|scene| &scene.prisms)
+            .filter_map(|prism| prism_corners(prism, &prism.outline, self.axes));
+        let corners = track.plotted_bounds(self.axes).into_iter().chain(solids).map(|corners| corners.map(DVec2::from));
+        let [low, high] =
+            corners.reduce(|a, b| [a[0].min(b[0]), a[1].max(b[1])]).unwrap_or([-50.0, 50.0].map(DVec2::splat));
         self.centre = low.midpoint(high);
         let span = if low.distance(high) < 1e-3 { DVec2::splat(10.0) } else { high - low };
         self.points_per_mm = (0.86 * self.size() / span).min_element();
@@ -183,7 +190,7 @@ impl Verify {
         let whole = &self.preview.drawing;
         ui.horizontal_wrapped(|ui| self.plot.show_toolbar(ui, &whole.commanded));
         if self.plot.is_fitted {
-            self.plot.fit(&whole.commanded);
+            self.plot.fit(&whole.commanded, self.preview.job.as_ref().map(|job| &job.scene));
         }
         let (response, frame, projection) = self.plot.show_grid(ui, units);
         self.plot.pan_and_zoom(ui, &response, frame);
@@ -192,6 +199,9 @@ impl Verify {
             let (zero, stroke) = (projection.on_screen([0.0; 2]), Stroke::new(1.0, palette.faint.gamma_multiply(0.7)));
             painter.hline(frame.x_range(), zero.y, stroke);
             painter.vline(zero.x, frame.y_range(), stroke);
+        }
+        if let Some(job) = &self.preview.job {
+            paint_scene(&painter, &projection, &job.scene, palette.faint);
         }
         let live = self.snapshot.drawing.as_ref().filter(|_| self.mode == Mode::MachineAndDraw);
         if live.is_some() {

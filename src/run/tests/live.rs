@@ -1,8 +1,8 @@
 //! Travel, alarms and the operator's switches.
 
-use super::{Halt, Run, Switches};
 use crate::finding::Verdict;
 use crate::geometry::Axis;
+use crate::run::{Halt, Run, Switches};
 use crate::testing::{Case, assert_near, bare, fanuc};
 
 fn live(case: &Case) -> Run {

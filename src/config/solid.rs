@@ -1,0 +1,74 @@
+//! What stands on the table. Sizes are in the part frame, unless they say otherwise.
+
+use serde::{Deserialize, Serialize};
+
+use super::range;
+
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields, rename_all = "snake_case")]
+pub(crate) enum Solid {
+    Box {
+        #[serde(deserialize_with = "range::point")]
+        from_mm: [f64; 3],
+        #[serde(deserialize_with = "range::point")]
+        to_mm: [f64; 3],
+    },
+    /// An upright cylinder.
+    #[serde(alias = "boss")]
+    Bar(Cylinder),
+    /// A hole: in the stock if there is any, and else in a ring of its own.
+    Bore(Cylinder),
+    /// A cylinder that is fixed to the table, and so given in machine coordinates.
+    ToolSetter(Cylinder),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct Cylinder {
+    #[serde(default, deserialize_with = "range::coordinate::of")]
+    pub x_mm: f64,
+    #[serde(default, deserialize_with = "range::coordinate::of")]
+    pub y_mm: f64,
+    #[serde(deserialize_with = "range::positive::of")]
+    pub diameter_mm: f64,
+    #[serde(deserialize_with = "range::coordinate::of")]
+    pub top_mm: f64,
+    #[serde(deserialize_with = "range::positive::of")]
+    pub height_mm: f64,
+}
+
+impl Solid {
+    /// Reads `box:X0,Y0,Z0,X1,Y1,Z1` or `bar:DIAMETER,Z0,Z1`.
+    pub fn from_option(text: &str) -> Result<Self, String> {
+        const FORMS: &str = "write box:X0,Y0,Z0,X1,Y1,Z1 or bar:DIAMETER,Z0,Z1";
+        let (shape, figures) = text.split_once(':').ok_or(FORMS)?;
+        let figure = |text: &str| {
+            text.trim()
+                .parse()
+                .ok()
+                .filter(|value: &f64| value.abs() <= 1e6)
+                .ok_or(format!("`{text}` is not a size in mm"))
+        };
+        let solid = match (shape.trim(), figures.split(',').map(figure).collect::<Result<Vec<_>, _>>()?.as_slice()) {
+            ("box", &[x0, y0, z0, x1, y1, z1]) => Self::Box { from_mm: [x0, y0, z0], to_mm: [x1, y1, z1] },
+            ("bar", &[diameter_mm, z0, z1]) => Self::Bar(Cylinder {
+                x_mm: 0.0,
+                y_mm: 0.0,
+                diameter_mm,
+                top_mm: z0.max(z1),
+                height_mm: (z1 - z0).abs(),
+            }),
+            _ => return Err(FORMS.into()),
+        };
+        if solid.has_volume() { Ok(solid) } else { Err("it has no volume".into()) }
+    }
+
+    pub(super) fn has_volume(&self) -> bool {
+        match self {
+            Self::Box { from_mm, to_mm } => from_mm.iter().zip(to_mm).all(|(from, to)| from != to),
+            Self::Bar(round) | Self::Bore(round) | Self::ToolSetter(round) => {
+                round.diameter_mm > 0.0 && round.height_mm > 0.0
+            }
+        }
+    }
+}

@@ -1,0 +1,45 @@
+//! Experiments on the real kernel. `aircut lab` and the window show the same results.
+
+pub(crate) mod drum;
+pub(crate) mod homing;
+pub(crate) mod resolution;
+mod sheet;
+pub(crate) mod skip;
+
+pub(crate) use sheet::{Figure, Sheet};
+
+use crate::geometry::{Pose, Segment};
+use crate::interp::{Datum, Move, MoveKind};
+use crate::kernel::Kernel;
+
+/// An experiment that would run longer than this is refused.
+const LONGEST_S: f64 = 600.0;
+
+/// Why an experiment cannot be run.
+pub(crate) type Outcome<T> = Result<T, String>;
+
+/// A straight move from the reference point.
+fn straight(to: Pose, kind: MoveKind, feed_mm_min: f64) -> Move {
+    let segment = Segment::line(Pose::ZERO, to);
+    Move { segment, kind, feed_mm_min, speed_per_feed: 1.0, exact_stop: true, datums: [Datum::Start; 3] }
+}
+
+/// Runs the kernel's task to its end. `after_tick` may stop it sooner by giving `false`.
+fn run_task(kernel: &mut Kernel, mut after_tick: impl FnMut(&mut Kernel) -> bool) -> Outcome<()> {
+    while !kernel.wants_task() {
+        if kernel.time_s().max(kernel.task_duration_s()) > LONGEST_S {
+            return Err(format!("With these settings it does not end within {LONGEST_S} s."));
+        }
+        kernel.tick(kernel.time_s());
+        if !after_tick(kernel) {
+            break;
+        }
+    }
+    Ok(())
+}
+
+#[cfg(test)]
+fn textbook(set: &str) -> crate::config::Machine {
+    let assignments: Vec<_> = set.split_whitespace().collect();
+    crate::config::Machine::load("textbook").unwrap().with_overrides(&assignments).unwrap()
+}

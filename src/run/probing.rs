@@ -1,0 +1,128 @@
+//! Skip moves: the real contact behind the signal, and what is worth saying about a measurement.
+
+use glam::DVec3;
+
+use super::{Observer, Run};
+use crate::config::SkipMethod;
+use crate::finding::{Finding, Place, Rule, Severity};
+use crate::geometry::{Pose, Units, trimmed};
+use crate::interp::{Job, Move, SkipOutcome, Status};
+use crate::kernel::Touch;
+
+const MOST_SKIPS_LISTED: usize = 10_000;
+
+/// One skip move, in the part frame.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct SkipRecord {
+    pub place: Place,
+    /// Where the control believes that the tip was.
+    pub measured: DVec3,
+    /// Where it really was at the touch; `None` for a miss.
+    pub contact: Option<DVec3>,
+}
+
+impl SkipRecord {
+    /// What was measured, and how that compares with the truth.
+    pub fn describe(&self, units: Units) -> String {
+        let figure = |value_mm: f64| trimmed(value_mm / units.mm(), units.decimals() + 1);
+        let [x, y, z] = self.measured.to_array().map(figure);
+        match self.contact {
+            None => format!("no touch; it ends at X{x} Y{y} Z{z}"),
+            Some(contact) => format!(
+                "reads X{x} Y{y} Z{z}, {} {} from the real contact",
+                figure(contact.distance(self.measured)),
+                units.symbol()
+            ),
+        }
+    }
+}
+
+/// Positive while the signal is off.
+fn gap_mm(job: &Job, status: &Status, on_release: bool, machine: &Pose) -> f64 {
+    let gap_mm = job.scene.gap_mm(job.tools.get(&status.tool), (*machine - status.part_zero).xyz());
+    if on_release && !job.scene.is_empty() { -gap_mm } else { gap_mm }
+}
+
+impl Run {
+    /// Says whether the move is to be made. It is not if its signal is already on.
+    pub(super) fn arm_skip(&mut self, motion: &Move, on_release: bool) -> bool {
+        let start = motion.segment.start;
+        self.skips_on_release = on_release;
+        if (start.abc() != DVec3::ZERO || motion.segment.rotation_deg() > 0.0) && !self.job.scene.is_empty() {
+            let message = "Touching a part that a rotary axis has turned is not simulated.";
+            self.raise(
+                Finding::new(Rule::NotSimulated, message)
+                    .advice("It is touched as if it had not turned.")
+                    .on(self.place),
+            );
+        }
+        let is_on = gap_mm(&self.job, &self.status, on_release, &start) <= 0.0;
+        if is_on {
+            self.conclude_skip(start, Some(Touch::at_rest(start, start)), true);
+        }
+        !is_on
+    }
+
+    pub fn last_skip(&self) -> Option<SkipRecord> {
+        self.skips.last().copied()
+    }
+
+    pub(super) fn sense(&mut self) {
+        let (job, status, on_release) = (&self.job, &self.status, self.skips_on_release);
+        self.kernel.sense(|machine| gap_mm(job, status, on_release, machine));
+    }
+
+    /// Hands the outcome to the interpreter, once the axes have stopped.
+    pub(super) fn end_skip(&mut self, observer: &mut impl Observer) {
+        let Some((stop, touch)) = self.kernel.end_measurement() else { return };
+        if let Some(touch) = &touch {
+            self.judge_touch(touch, stop);
+        }
+        observer.skip_ended(stop, self);
+        self.conclude_skip(stop, touch, false);
+    }
+
+    pub(super) fn conclude_skip(&mut self, stop: Pose, touch: Option<Touch>, was_on: bool) {
+        let reading = touch.map(|touch| touch.reading(self.job.machine.skip.method));
+        if self.skips.len() < MOST_SKIPS_LISTED {
+            self.skips.push(SkipRecord {
+                place: self.place,
+                measured: (reading.unwrap_or(stop) - self.status.believed_part_zero).xyz(),
+                contact: touch.map(|touch| (touch.contact - self.status.part_zero).xyz()),
+            });
+        }
+        self.interpreter.skip_ended(SkipOutcome { stop, reading, was_on });
+    }
+
+    fn judge_touch(&mut self, touch: &Touch, stop: Pose) {
+        let (job, units) = (self.job.clone(), self.status.modes.units);
+        if touch.unsteady_mm > job.machine.control.increment_um / 1000.0
+            && job.machine.skip.method != SkipMethod::Latched
+        {
+            let message = format!(
+                "The touch comes while the feed is not steady, which puts the reading {} off.",
+                units.show(touch.unsteady_mm)
+            );
+            let advice = "Start further from the surface, aim further beyond it, or feed more slowly.";
+            self.raise(Finding::new(Rule::SkipUnsteady, message).advice(advice).on(self.place));
+        }
+        let own_limit_mm = job.tools.get(&self.status.tool).and_then(|tool| tool.overtravel_mm);
+        let (limit_mm, overtravel_mm) =
+            (own_limit_mm.unwrap_or(job.machine.skip.overtravel_mm), touch.contact.xyz().distance(stop.xyz()));
+        if overtravel_mm > limit_mm
+            && !self.skips_on_release
+            && gap_mm(&job, &self.status, false, &touch.contact) <= 1e-6
+        {
+            let message = format!(
+                "The slide coasts {} past the touch, and the stylus allows {}.",
+                units.show(overtravel_mm),
+                units.show(limit_mm)
+            );
+            let mut finding = Finding::new(Rule::StylusOvertravel, message).advice("Feed more slowly.").on(self.place);
+            if own_limit_mm.is_none() && !job.machine_chosen {
+                finding.severity = Severity::Warning;
+            }
+            self.raise(finding);
+        }
+    }
+}

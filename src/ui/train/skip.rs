@@ -1,0 +1,168 @@
+//! Why a G31 reading is wrong, and how the control corrects it.
+
+use egui::{Color32, Grid, RichText, Sense, Stroke, Ui, pos2, vec2};
+
+use super::skip_pictures::{paint_approach, paint_timing};
+use super::{Demonstration, Player, TEXT_SIZE, sample_at};
+use crate::config::{Machine, SkipMethod};
+use crate::lab::skip::{Experiment, GAUGE_DISTANCE_MM, Results, range, travel_mm};
+use crate::ui::chart::{line, still_chart, title};
+use crate::ui::knob::Knob;
+use crate::ui::rig::Rig;
+use crate::ui::theme::{GAP, Palette, caption};
+
+const REPEATS: u32 = 300;
+/// How much of the run is played, before the touch and after it.
+const BEFORE_S: f64 = 0.08;
+const AFTER_S: f64 = 0.3;
+
+pub(super) struct Demo {
+    experiment: Experiment,
+    rig: Rig<Experiment, Results>,
+    player: Player,
+    shows_raw: bool,
+}
+
+impl Demo {
+    pub fn new(context: &egui::Context, machine: Machine) -> Self {
+        Self {
+            experiment: Experiment { machine, feed_mm_min: 1000.0, tool_length_mm: 100.0, repeats: REPEATS },
+            rig: Rig::new(context, |experiment: Experiment, _| experiment.run().map(Some)),
+            player: Player::new(0.02),
+            shows_raw: true,
+        }
+    }
+}
+
+fn colour(method: SkipMethod, palette: &Palette) -> Color32 {
+    [palette.error, palette.rapid, palette.good, palette.cut][method as usize]
+}
+
+impl Demonstration for Demo {
+    fn lesson(&self) -> &'static str {
+        "When the tool touches, the position counter is already ahead of it, by the lags of acc/dec and servo. \
+         The signal then takes TR to arrive, and software looks only every 2 ms. \
+         Subtracting the lags removes the offset; the gated time counter removes the scatter."
+    }
+
+    fn player(&mut self) -> &mut Player {
+        &mut self.player
+    }
+
+    fn show_settings(&mut self, ui: &mut Ui) {
+        let Experiment { machine, feed_mm_min, tool_length_mm, .. } = &mut self.experiment;
+        let knob = |name, unit, range, decimals, hint| Knob { name, unit, range, decimals, hint };
+        knob("Feed", " mm/min", 100.0..=3000.0, 0, "The feed of the G31.").show(ui, feed_mm_min);
+        knob("TC, acc/dec", " ms", 0.0..=100.0, 0, "The acc/dec filter's time constant.")
+            .show(ui, &mut machine.accel.time_ms);
+        let mut servo_ms = 1000.0 / machine.axes.z.gain_per_s;
+        if knob("TS, servo", " ms", 5.0..=100.0, 1, "One over the position gain.").show(ui, &mut servo_ms) {
+            machine.axes.z.gain_per_s = 1000.0 / servo_ms;
+        }
+        knob("TR, receiver", " ms", 0.0..=10.0, 1, "From the touch to the signal.")
+            .show(ui, &mut machine.skip.delay_ms);
+        knob("Period", " ms", 1.0..=16.0, 0, "The interpolator's period.").show(ui, &mut machine.control.period_ms);
+        let hint = "A longer tool leaves less room to reach a steady feed.";
+        knob("True tool length", " mm", 100.0..=149.0, 2, hint).show(ui, tool_length_mm);
+    }
+
+    fn show_stage(&mut self, ui: &mut Ui) {
+        let Some(results) = self.rig.follow(ui, &self.experiment) else { return };
+        let (touch, samples) = (&results.touch, &results.samples);
+        let time_s = self.player.time_in((touch.time_s - BEFORE_S).max(0.0)..=touch.time_s + AFTER_S);
+        let (width, height) = (ui.available_width(), (ui.available_height() - 296.0).max(180.0));
+        ui.horizontal(|ui| {
+            let index = sample_at(samples, time_s, |sample| sample.time_s);
+            paint_approach(ui, vec2(width * 0.4, height), &results, index, time_s);
+            paint_timing(ui, vec2(ui.available_width(), height), &results, time_s);
+        });
+        ui.add_space(GAP / 2.0);
+        ui.horizontal_top(|ui| {
+            ui.vertical(|ui| {
+                ui.set_width(width * 0.66);
+                show_arithmetic(ui, &results);
+                ui.add_space(GAP);
+                show_readings(ui, &results);
+            });
+            ui.vertical(|ui| self.show_sweep(ui, &results));
+        });
+    }
+}
+
+fn show_arithmetic(ui: &mut Ui, results: &Results) {
+    let (touch, experiment) = (&results.touch, &results.experiment);
+    let machine = &experiment.machine;
+    let lags_ms = [machine.accel.lag_s(), machine.axes.z.lag_s()].map(|lag_s| lag_s * 1000.0);
+    let [p, alpha, reading] = [touch.p, touch.alpha, touch.reading(SkipMethod::Counter)].map(travel_mm);
+    let (v, delay_ms) = (experiment.feed_mm_min / 60.0, machine.skip.delay_ms);
+    let lines = [
+        "travel = P + α·β/γ − V·(TC + TS + TR)".to_owned(),
+        format!(
+            "       = {p:.4} + {alpha:.4}·{}/{} − {v:.3}·({:.0} + {:.1} + {delay_ms:.1} ms)",
+            touch.beta, touch.gamma, lags_ms[0], lags_ms[1]
+        ),
+        format!("length = x0 − travel = {GAUGE_DISTANCE_MM} − {reading:.4} = {:.4} mm", GAUGE_DISTANCE_MM - reading),
+    ];
+    ui.label(RichText::new(lines.join("\n")).monospace().size(TEXT_SIZE));
+    if touch.unsteady_mm > 0.001 {
+        ui.colored_label(
+            Palette::of(ui).warning,
+            "▲ The feed is not yet steady at the touch, so the correction is too large.",
+        );
+    }
+}
+
+fn show_readings(ui: &mut Ui, results: &Results) {
+    let (palette, figure) = (Palette::of(ui), |text: String| RichText::new(text).monospace().size(TEXT_SIZE));
+    let ranges = results.scatter_mm.each_ref().map(|errors_mm| range(errors_mm));
+    let widest_mm = ranges.iter().map(|[least, most]| most - least).fold(1e-3, f64::max);
+    Grid::new("readings").spacing([14.0, 5.0]).show(ui, |ui| {
+        let scatter = format!("Scatter of {REPEATS} repeats");
+        ["mm", "Travel", "Length", "Error", &scatter].into_iter().for_each(|name| drop(ui.label(caption(name))));
+        ui.end_row();
+        ui.label(RichText::new("truth").size(TEXT_SIZE));
+        let contact_mm = travel_mm(results.touch.contact);
+        [contact_mm, GAUGE_DISTANCE_MM - contact_mm]
+            .into_iter()
+            .for_each(|value| drop(ui.label(figure(format!("{value:8.4}")))));
+        ui.end_row();
+        for (method, [least_mm, most_mm]) in SkipMethod::ALL.into_iter().zip(ranges) {
+            ui.label(RichText::new(method.name()).size(TEXT_SIZE).color(colour(method, palette)));
+            for value in results.of_method(method).iter().take(3).map(|figure| (figure.value * 1e4).round() / 1e4 + 0.0)
+            {
+                ui.label(figure(format!("{value:8.4}")));
+            }
+            ui.horizontal(|ui| {
+                let (strip, _) = ui.allocate_exact_size(vec2(130.0, 18.0), Sense::hover());
+                ui.painter().rect_filled(strip, 2.0, palette.well);
+                for (index, error_mm) in results.scatter_mm[method as usize].iter().enumerate() {
+                    let x = strip.center().x
+                        + ((error_mm - least_mm.midpoint(most_mm)) / widest_mm) as f32 * (strip.width() - 8.0);
+                    let y = strip.top() + 2.0 + (index * 5 % 14) as f32;
+                    ui.painter().circle(pos2(x, y), 1.0, colour(method, palette), Stroke::NONE);
+                }
+                ui.label(figure(format!("{:.4}", most_mm - least_mm)));
+            });
+            ui.end_row();
+        }
+    });
+}
+
+impl Demo {
+    fn show_sweep(&mut self, ui: &mut Ui, results: &Results) {
+        let palette = Palette::of(ui);
+        ui.horizontal(|ui| {
+            title(ui, "Error in mm against feed", &[]);
+            ui.checkbox(&mut self.shows_raw, "with raw");
+        });
+        let shown = SkipMethod::ALL.into_iter().filter(|&method| self.shows_raw || method != SkipMethod::Raw);
+        still_chart(ui, "sweep").include_x(0.0).include_y(0.0).show(ui, |plot| {
+            for (method, end) in shown.flat_map(|method| [(method, 0), (method, 1)]) {
+                let points =
+                    results.sweep.iter().map(|(feed_mm_min, ranges)| [*feed_mm_min, ranges[method as usize][end]]);
+                plot.line(line(method.name(), points, colour(method, palette)));
+            }
+            plot.vline(egui_plot::VLine::new("feed", results.experiment.feed_mm_min).color(palette.faint));
+        });
+    }
+}
