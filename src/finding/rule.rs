@@ -87,6 +87,7 @@ rules! {
         SkipMiss = "skip-miss",
         SkipUnsteady = "skip-unsteady",
         AlreadyTouching = "already-touching",
+        UnreachedMistake = "unreached-mistake",
         NoProgramEnd = "no-program-end",
     }
     Note {

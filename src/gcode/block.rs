@@ -95,6 +95,8 @@ pub(crate) enum Oddity {
     /// Blanks within a number, as in `N10 21`.
     SplitNumber,
     UnclosedComment,
+    /// As in `X--10.`, which only LinuxCNC works out.
+    TwoSigns,
 }
 
 #[derive(Clone, Debug, PartialEq)]

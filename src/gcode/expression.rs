@@ -4,11 +4,13 @@ use std::cell::Cell;
 
 use nom::Parser;
 use nom::branch::alt;
+use nom::character::complete::alphanumeric1;
 use nom::combinator::opt;
 use nom::sequence::{delimited, preceded, terminated};
 
 use super::block::{Expr, Function, Operator, Variable};
 use super::lexeme::{Input, Parsed, Wanted, expect, name, number, one_of, stuck, token};
+use super::system_names::number_of;
 
 /// These bound the recursion of parsing and of evaluation.
 const DEEPEST_NESTING: u32 = 64;
@@ -121,7 +123,17 @@ impl Grammar {
 
     pub fn variable<'a>(&self, input: Input<'a>) -> Parsed<'a, Variable> {
         let numbered = (|input| self.operand(input)).map(|number| Variable::Numbered(Box::new(number)));
-        preceded(token("#"), expect("a variable's number", alt((name.map(Variable::Named), numbered)))).parse(input)
+        let forms = alt((name.map(Variable::Named), |input| self.system_name(input), numbered));
+        preceded(token("#"), expect("a variable's number", forms)).parse(input)
+    }
+
+    /// `_ALM` or `_ABSIO[n]`, as the number that it stands for.
+    fn system_name<'a>(&self, input: Input<'a>) -> Parsed<'a, Variable> {
+        let (rest, (name, index)) =
+            (preceded(token("_"), alphanumeric1), opt(|input| self.bracketed(input))).parse(input)?;
+        let Some(first) = number_of(name) else { return stuck(input, Wanted::KnownName) };
+        let operands = [Expr::Number(first.into()), index.unwrap_or(Expr::Number(0.0))];
+        Ok((rest, Variable::Numbered(Box::new(Expr::Binary(Operator::Plus, Box::new(operands))))))
     }
 
     fn call<'a>(&self, input: Input<'a>) -> Parsed<'a, Expr> {

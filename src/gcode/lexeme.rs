@@ -23,6 +23,7 @@ pub(super) enum Wanted {
     Value,
     ShorterNumber,
     SimplerBlock,
+    KnownName,
     Text(&'static str),
 }
 

@@ -25,17 +25,23 @@ pub(super) fn explain(line: &str, item: usize, stuck: Stuck) -> Box<Finding> {
         || line[end..].chars().nth(1).is_some_and(|c| in_number(c) || c == '#');
     let prose = line[item..].split(|c: char| !c.is_alphabetic()).next().filter(|text| text.chars().count() > 2);
 
+    if let Some(finding) = look_alike(line, item, at) {
+        return finding.at(span(item, here.end.max(end as u32) as usize));
+    }
     match stuck.wanted {
         Wanted::Word | Wanted::Value if start < at && line[at..end].contains(['O', 'o']) && ends_word => {
             let meant = format!("{}{}", &word[..1], word[1..].replace(['O', 'o'], "0"));
             Finding::new(Rule::LetterO, format!("{word} has the letter O in place of a zero."))
-                .advice(format!("Write {meant}."))
+                .advice(format!("Write `{meant}` instead."))
                 .at(span(start, end))
                 .alarm("PS0005")
         }
         _ if next == Some(',') && line[at + 1..].starts_with(|c: char| c.is_ascii_digit()) => {
             Finding::new(Rule::DecimalComma, format!("{word} has a decimal comma, and a control reads only a point."))
-                .advice(format!("Write {}, and check the regional settings of what wrote it.", word.replace(',', ".")))
+                .advice(format!(
+                    "Write `{}`, and check the regional settings of what wrote it.",
+                    word.replace(',', ".")
+                ))
                 .at(span(start, end))
         }
         Wanted::Word if next == Some('.') && start < at => {
@@ -82,6 +88,8 @@ pub(super) fn explain(line: &str, item: usize, stuck: Stuck) -> Box<Finding> {
                 .at(here)
                 .alarm("PS0118")
         }
+        Wanted::KnownName => Finding::new(Rule::NotSimulated, "The system variable of this name is not simulated.")
+            .at(span(at, line.len())),
         Wanted::Text(wanted) => {
             let found = next.map_or("the block ends".into(), |c| format!("found `{}`", c.escape_debug()));
             Finding::new(Rule::Syntax, format!("Expected {wanted} here, but {found}."))
@@ -89,4 +97,40 @@ pub(super) fn explain(line: &str, item: usize, stuck: Stuck) -> Box<Finding> {
                 .alarm("PS0114")
         }
     }
+}
+
+/// Mistakes that come from a character that looks like another, or from the habits of another language.
+fn look_alike(line: &str, item: usize, at: usize) -> Option<Box<Finding>> {
+    const COMPARISONS: [(&str, &str); 7] =
+        [(">=", "GE"), ("<=", "LE"), ("<>", "NE"), ("!=", "NE"), ("=", "EQ"), (">", "GT"), ("<", "LT")];
+    let capitals = |from: usize| line[from..line.floor_char_boundary(from + LONGEST_QUOTE)].to_uppercase();
+    let (from_item, rest) = (capitals(item), capitals(at));
+    let letters = rest.split(|c: char| !c.is_ascii_alphabetic()).next().unwrap_or_default();
+    let digits = from_item.bytes().take_while(u8::is_ascii_digit).count();
+    let comparison = COMPARISONS.iter().find(|(sign, _)| rest.starts_with(sign));
+    let follows_digit = line[..item].ends_with(|c: char| c.is_ascii_digit() || c == '.');
+    let (message, advice, alarm) = if from_item.starts_with("GOT0") {
+        ("GOT0 has a zero in place of the letter O.", "Write GOTO.".into(), "PS0114")
+    } else if from_item.starts_with("WH") && rest.starts_with("D0") {
+        ("D0 has a zero in place of the letter O.", "Write DO, and then the loop's number.".into(), "PS0114")
+    } else if line[..item].trim().is_empty() && rest.starts_with('0') && (5..=6).contains(&digits) {
+        (
+            "This number has no address letter.",
+            "A program's number starts with the letter O, not a zero.".into(),
+            "PS0004",
+        )
+    } else if rest.starts_with(['–', '—', '−', '‐', '‑']) {
+        ("This is a dash, which only looks like a minus sign.", "Type `-` in its place.".into(), "PS0009")
+    } else if (line[at..].starts_with('l') && at == item + 1 && letters == "L")
+        || (line[item..].starts_with('l') && follows_digit)
+    {
+        ("This has the letter l in place of a 1.", "Type the digit.".into(), "PS0005")
+    } else if letters.len() > 1 && rest[letters.len()..].starts_with('(') && line[item..at].contains(['#', '[']) {
+        ("Round brackets hold only comments.", format!("Write {letters}[…]."), "PS0114")
+    } else if let Some((sign, word)) = comparison.filter(|_| line[item..at].contains('[')) {
+        ("A comparison is written in letters.", format!("Write {word} in place of `{sign}`."), "PS0114")
+    } else {
+        return None;
+    };
+    Some(Finding::new(Rule::Syntax, message).advice(advice).alarm(alarm))
 }

@@ -9,10 +9,12 @@ mod expression;
 mod foreign;
 mod lexeme;
 mod mistake;
+mod numbers;
 mod parse;
 mod source;
 mod statement;
 mod survey;
+mod system_names;
 mod tape;
 
 pub(crate) use block::{

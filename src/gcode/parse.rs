@@ -1,8 +1,10 @@
 //! One block of text into a [`Block`].
 
 use nom::Parser;
+use nom::branch::alt;
+use nom::sequence::delimited;
 
-use super::block::{Address, Assignment, Block, Label, Oddity, Statement, Value, Word};
+use super::block::{Address, Assignment, Block, Expr, Label, Oddity, Statement, Value, Word};
 use super::expression::Grammar;
 use super::lexeme::{self, Input, Parsed, Wanted, expect, skip_blanks, stuck, token};
 use super::mistake::explain;
@@ -88,7 +90,7 @@ impl BlockParser<'_> {
             }
             [b'/', switch @ b'1'..=b'9', rest @ ..] => self.block_delete(switch - b'0', rest),
             [b'/', rest @ ..] => self.block_delete(1, rest),
-            [b'#', ..] => self.assignment(input),
+            [b'#', ..] | [b'[', b'#', b'_', ..] => self.assignment(input),
             [b'@', rest @ ..] => self.word(Address::POLAR_RADIUS, input, rest),
             [b'^', rest @ ..] => self.word(Address::POLAR_ANGLE, input, rest),
             [b',', rest @ ..] => match skip_blanks(rest) {
@@ -140,6 +142,9 @@ impl BlockParser<'_> {
             },
             Err(failure) => return Err(failure),
         };
+        if matches!(after_address, [b'-' | b'+', b'-' | b'+', b'0'..=b'9' | b'.', ..]) {
+            self.block.oddity = Some((Oddity::TwoSigns, self.span(input, rest)));
+        }
         self.block.words.push(Word { address, value, span: self.span(input, rest) });
         Ok((rest, ()))
     }
@@ -152,7 +157,11 @@ impl BlockParser<'_> {
             }
             Ok((rest, condition)) => {
                 self.block.condition = Some(condition);
-                Ok((rest, ()))
+                // Haas lets the GOTO be left out.
+                match lexeme::whole_number(rest) {
+                    Ok((after, number)) => self.statement(rest, (after, Statement::Goto(Expr::Number(number.into())))),
+                    Err(_) => Ok((rest, ())),
+                }
             }
             Err(nom::Err::Error(_)) => self.statement(input, self.grammar.macro_statement(input)?),
             Err(failure) => Err(failure),
@@ -168,9 +177,10 @@ impl BlockParser<'_> {
 
     fn assignment<'a>(&mut self, input: Input<'a>) -> Parsed<'a, ()> {
         let grammar = &self.grammar;
+        let variable = |input| grammar.variable(input);
+        let target = alt((variable, delimited(token("["), variable, expect("`]`", token("]")))));
         let (rest, (target, (), value)) =
-            (|input| grammar.variable(input), expect("`=`", token("=")), |input| grammar.expression(input))
-                .parse(input)?;
+            (target, expect("`=`", token("=")), |input| grammar.expression(input)).parse(input)?;
         self.block.assignments.push(Assignment { target, value, span: self.span(input, rest) });
         Ok((rest, ()))
     }
@@ -227,6 +237,26 @@ mod tests {
         assert_eq!(words_with("/2M99P100", 1 << 1), "M99 P100");
         assert_eq!(words_with("/2M99P100", 1 << 2), "");
         assert_eq!(words_with("X[4/2] Y1", 1 << 1), "X? Y1");
+    }
+
+    #[test]
+    fn a_look_alike_or_a_habit_from_elsewhere_is_named() {
+        for (line, words) in [
+            ("IF[#1GT5]GOT0 10", "zero in place of the letter O"),
+            ("WHILE[#1LT5]D01", "zero in place of the letter O"),
+            ("01000", "letter O"),
+            ("G1 X–5.", "dash"),
+            ("G1 Xl0.", "letter l"),
+            ("G0l X5.", "letter l"),
+            ("#1=SIN(30)", "SIN[…]"),
+            ("IF[#1=5]GOTO9", "EQ"),
+            ("IF[#1>=5]GOTO9", "GE"),
+            ("G1 F1OO.", "`F100.`"),
+            ("#1=[#_SPAM]", "not simulated"),
+        ] {
+            let text = parse_block(line, 0, Syntax::default(), &mut Block::default()).unwrap_err().full_text();
+            assert!(text.contains(words), "{line}: {text}");
+        }
     }
 
     #[test]

@@ -1,5 +1,6 @@
 //! What a file reveals about its dialect, units and number format, before it is run.
 
+use super::numbers::Numbers;
 use super::source::first_semicolon;
 use super::{Address, Block, Cursor, Source, Statement, Syntax, Value, parse_block};
 use crate::config::{Dialect, WholeNumbers};
@@ -14,6 +15,9 @@ const MOST_BLOCKS: usize = 30_000;
 const PROOF: u32 = 100;
 const STRONG: u32 = 10;
 const HINT: u32 = 3;
+
+const HEADER: &str = "the O number";
+const POINTS: &str = "numbers that end in a point";
 
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Survey {
@@ -33,19 +37,9 @@ pub(crate) struct Survey {
     surely_turning: bool,
     is_laser: bool,
     writes_points: bool,
-}
-
-/// How the dimensions are written.
-#[derive(Clone, Debug, Default)]
-struct Numbers {
-    /// The sizes of those with no point, zeros aside.
-    bare: Vec<f64>,
-    /// Counts of `X10.`, of `X10.5`, and of those with exactly four decimals.
-    whole_with_point: usize,
-    fractional: usize,
-    four_decimals: usize,
-    largest: f64,
-    feeds: Vec<f64>,
+    has_macros: bool,
+    /// Whether C is given other than beside X or Y in a cut.
+    pub positions_c: bool,
 }
 
 impl Survey {
@@ -70,8 +64,12 @@ impl Survey {
             Some("gcode" | "gc") => survey.clue(Dialect::Grbl, HINT, "the file name"),
             _ => {}
         }
-        let (pointed, bare) = (survey.numbers.whole_with_point + survey.numbers.fractional, &survey.numbers.bare);
-        survey.writes_points = pointed > 0 && (pointed >= bare.len() || median(bare) < Some(1000.0));
+        let has_tape_habits =
+            survey.clues.iter().any(|clue| clue.0 == Dialect::Fanuc && clue.2 == POINTS || clue.2 == HEADER);
+        if survey.m_codes.contains(&2) && !has_tape_habits {
+            survey.clue(Dialect::Grbl, HINT + 2, "M02 and no O number");
+        }
+        survey.writes_points = survey.numbers.writes_points();
         survey.is_laser |= survey.m_codes.contains(&4) && !survey.addresses[Address::Z.index()];
         survey.is_laser &= !survey.dialect().0.is_fanuc_like();
         survey
@@ -113,14 +111,18 @@ impl Survey {
                 Address::F if !block.has(Address::P) => self.numbers.feeds.push(value),
                 Address::T => self.lathe_words |= value >= 100.0 && !block.has(Address::M) || text.len() == 5,
                 Address::U | Address::W => self.lathe_words |= !block.has(Address::P),
+                Address::C => {
+                    self.positions_c |= block.literals(Address::G).any(|code| code != 1.0)
+                        || !(block.has(Address::X) || block.has(Address::Y));
+                }
                 Address::POLAR_RADIUS | Address::POLAR_ANGLE => self.clue(Dialect::LinuxCnc, PROOF, "polar words"),
                 Address::CHAMFER | Address::ROUND => self.clue(Dialect::Fanuc, STRONG, "corner words"),
                 Address::X | Address::Y | Address::Z | Address::I | Address::J | Address::R => {
                     if text.ends_with('.') {
-                        self.clue(Dialect::Fanuc, HINT + 1, "numbers that end in a point");
+                        self.clue(Dialect::Fanuc, HINT + 1, POINTS);
                     }
                     if !block.literals(Address::G).any(|code| [4.0, 51.0, 65.0, 66.0, 68.0].contains(&code)) {
-                        self.numbers.read(text, value, has_point);
+                        self.numbers.read(word.address, text, value, block);
                     } else if has_point && value.fract() == 0.0 {
                         self.numbers.whole_with_point += 1;
                     }
@@ -174,18 +176,18 @@ impl Survey {
             280 => self.surely_turning |= block.has(Address::U),
             700..=730 if block.has(Address::P) && block.has(Address::Q) => self.lathe_words = true,
             700..=720 if block.has(Address::I) && block.has(Address::L) => self.clue(Haas, PROOF, "bolt patterns"),
+            120 | 130 if block.has(Address::I) && !block.has(Address::X) && !block.has(Address::Y) => {
+                self.clue(Haas, PROOF, "circular pockets");
+            }
             960 => self.lathe_words = true,
             _ if !first_time => {}
-            120 | 130 | 1030 | 1500 | 1540 | 1870 | 1000 | 1010 | 2340 | 2540 => {
-                self.clue(Haas, PROOF, "Haas's G codes")
-            }
+            1030 | 1500 | 1540 | 1870 | 1010 | 2340 | 2540 => self.clue(Haas, PROOF, "Haas's G codes"),
             1100..=1290 if tenths.is_multiple_of(10) => self.clue(Haas, STRONG, "G110 to G129"),
             51 | 80 | 150 | 160 | 310 | 370 | 510 | 511 | 541 | 650 | 660 | 680 | 682 | 434 => {
                 self.clue(Fanuc, 2 * STRONG, "Fanuc's G codes");
             }
-            411 | 421 | 432 | 591..=593 | 611 | 901 | 922 | 923 | 331 => {
-                self.clue(LinuxCnc, PROOF, "LinuxCNC's G codes")
-            }
+            411 | 421 | 432 | 591..=593 | 901 | 922 | 923 | 331 => self.clue(LinuxCnc, PROOF, "LinuxCNC's G codes"),
+            611 => self.clue(LinuxCnc, STRONG, "G61.1"),
             281 | 301 | 382..=385 | 431 | 911 | 921 => self.clue(Grbl, STRONG, "G codes of RS274/NGC"),
             _ => {}
         }
@@ -193,13 +195,18 @@ impl Survey {
 
     fn read_macro(&mut self, line: &str, block: &Block) {
         use Dialect::*;
+        let code = line.split(['(', ';']).next().unwrap_or_default();
+        self.has_macros |= code.contains(['#', '[']);
+        if code.contains("**") || block.assignments.len() > 1 {
+            self.clue(LinuxCnc, STRONG, "the form of its expressions");
+        }
         match &block.statement {
             Some((Statement::OWord { .. } | Statement::ComputedCall { .. }, _)) => {
                 self.clue(LinuxCnc, PROOF, "O-words")
             }
             Some((Statement::System(_), _)) => self.clue(Grbl, PROOF, "`$` commands"),
             Some((Statement::Header(_), span)) => {
-                self.clue(Fanuc, STRONG, "the O number");
+                self.clue(Fanuc, STRONG, HEADER);
                 if line[span.start as usize..span.end as usize].bytes().filter(u8::is_ascii_digit).count() == 5 {
                     self.clue(Haas, STRONG, "the five-digit O number");
                 }
@@ -207,7 +214,7 @@ impl Survey {
             Some((Statement::TapeMark, _)) => self.clue(Fanuc, 1, "the % marks"),
             Some(_) => self.clue(Fanuc, PROOF, "Macro B statements"),
             None if block.condition.is_some() => self.clue(Fanuc, PROOF, "Macro B statements"),
-            None if line.split(['(', ';']).next().is_some_and(|code| code.contains("#<")) => {
+            None if code.contains("#<") => {
                 self.clue(LinuxCnc, PROOF, "named parameters");
             }
             None => self.clue(Fanuc, HINT + 1, "macro variables"),
@@ -238,13 +245,14 @@ impl Survey {
         let of = |dialect| self.clues.iter().filter(move |clue| clue.0 == dialect);
         let score = |dialect| of(dialect).map(|clue| clue.1).sum::<u32>();
         let best = |dialect| of(dialect).max_by_key(|clue| clue.1).map(|clue| (clue.1, clue.2)).unwrap_or_default();
-        let beyond_grbl = [410, 420, 430, 730, 810, 820, 830, 840, 850].iter().any(|&code| self.uses_g(code));
+        let beyond_grbl =
+            self.has_macros || [410, 420, 430, 730, 810, 820, 830, 840, 850].iter().any(|&code| self.uses_g(code));
         let tape_family = (score(Fanuc) + score(Haas)).max(u32::from(beyond_grbl));
         // Haas reads nearly all that Fanuc does, and LinuxCNC nearly all that Grbl does.
         let dialect = if tape_family > score(LinuxCnc) + score(Grbl) && (tape_family > 1 || beyond_grbl) {
             let fanuc_only = of(Fanuc).any(|clue| clue.2 == "M98 Q or H");
             if score(Haas) > 0 && !fanuc_only { Haas } else { Fanuc }
-        } else if score(LinuxCnc) > score(Grbl) || (beyond_grbl && best(Grbl).0 < STRONG) {
+        } else if score(LinuxCnc) > score(Grbl) || (beyond_grbl && best(Grbl).0 < 2 * STRONG) {
             LinuxCnc
         } else {
             Grbl
@@ -252,28 +260,15 @@ impl Survey {
         (dialect, Some(best(dialect).1).filter(|reason| !reason.is_empty()).unwrap_or("the codes it uses"))
     }
 
-    /// The likelier units of a program that states none. Inch programs have small numbers.
+    /// The likelier units of a program that states none.
     pub fn likely_units(&self) -> Units {
-        let Numbers { fractional, four_decimals, largest, .. } = self.numbers;
-        let feed = median(&self.numbers.feeds);
-        let by_decimals = four_decimals * 3 > fractional && largest <= 100.0 && feed.is_none_or(|feed| feed <= 400.0);
-        let by_size = fractional > 0 && largest <= 30.0 && feed.is_some_and(|feed| feed <= 50.0);
-        let modest = fractional > 2 && largest <= 10.0 && feed.is_some_and(|feed| feed < 100.0);
-        if by_decimals || by_size || modest { Units::Inch } else { Units::Mm }
+        self.numbers.likely_units()
     }
 
-    /// What `X10` likely means on the Fanuc or Haas control that this program was written for.
-    pub fn whole_numbers(&self) -> WholeNumbers {
-        let Numbers { ref bare, whole_with_point, fractional, .. } = self.numbers;
-        let habit = match whole_with_point {
-            0 => bare.len() >= 3 || fractional == 0,
-            pointed => bare.len() > 3 * pointed && bare.len() > fractional,
-        };
-        if habit && median(bare).is_none_or(|size| size < 1000.0) {
-            WholeNumbers::Units
-        } else {
-            WholeNumbers::Increments
-        }
+    /// What `X10` likely means on a Fanuc or Haas control, which the user may have named.
+    pub fn whole_numbers(&self, dialect_chosen: bool) -> WholeNumbers {
+        let points_to_tape = |clue: &(Dialect, u32, &str)| clue.0.is_fanuc_like() && clue.1 >= STRONG;
+        self.numbers.whole_numbers(dialect_chosen || self.clues.iter().any(points_to_tape))
     }
 
     /// Whether leaving the point out is the exception in this program.
@@ -282,7 +277,7 @@ impl Survey {
     }
 
     pub fn has_whole_numbers(&self) -> bool {
-        !self.numbers.bare.is_empty()
+        self.numbers.has_bare()
     }
 
     pub fn is_turning(&self) -> bool {
@@ -303,24 +298,6 @@ impl Survey {
     }
 }
 
-impl Numbers {
-    fn read(&mut self, text: &str, value: f64, has_point: bool) {
-        self.largest = self.largest.max(value.abs());
-        if value.fract() != 0.0 {
-            self.fractional += 1;
-            self.four_decimals += usize::from(text.rsplit('.').next().is_some_and(|decimals| decimals.len() == 4));
-        } else if has_point {
-            self.whole_with_point += 1;
-        } else if value != 0.0 {
-            self.bare.push(value.abs());
-        }
-    }
-}
-
-fn median(values: &[f64]) -> Option<f64> {
-    (!values.is_empty()).then(|| *values.to_vec().select_nth_unstable_by(values.len() / 2, f64::total_cmp).1)
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -338,6 +315,12 @@ mod tests {
             ("O100|M97 P10|M30", Dialect::Haas),
             ("o100 sub|G0 X1.|o100 endsub", Dialect::LinuxCnc),
             ("G21 G64 P0.01|G0 X1", Dialect::LinuxCnc),
+            ("O1|G61.1|G0 X1.|G43 H1 Z5.|M30", Dialect::Fanuc),
+            ("O1|G12 X5. Y5.|M30", Dialect::Fanuc),
+            ("O1|G13 I5. D1 F90.|M30", Dialect::Haas),
+            ("#1=[2**3] #2=4|G0 X#1|M2", Dialect::LinuxCnc),
+            ("G21 G43 H1|G0 X10 Y2.5|M2", Dialect::LinuxCnc),
+            ("G91.1|G81 Z-3 R1 F90|M30", Dialect::LinuxCnc),
             ("$H|G0 X1.", Dialect::Grbl),
             ("G21 G90|G0 X1.5 ; start|M30", Dialect::Grbl),
         ] {
@@ -347,16 +330,25 @@ mod tests {
 
     #[test]
     fn infers_units_from_the_size_of_the_numbers() {
-        assert_eq!(survey("G0 X1.4375 Y-.3125|G1 Z-.25 F12.").likely_units(), Units::Inch);
-        assert_eq!(survey("G0 X1.5 Y3.|G1 Z-2.5 F300.").likely_units(), Units::Mm);
-        assert_eq!(survey("G0 X120.5 Y30.|G1 Z-2.5 F40.").likely_units(), Units::Mm);
+        for (text, units) in [
+            ("G0 X1.4375 Y-.3125|G1 Z-.25 F12.", Units::Inch),
+            ("G0 Z1.|G1 Z-1. F10.|X4.", Units::Inch),
+            ("G0 X2.5|G1 Z-.25 F60.", Units::Inch),
+            ("G0 X1.5 Y3.|G1 Z-2.5 F300.", Units::Mm),
+            ("G0 X120.5 Y30.|G1 Z-2.5 F40.", Units::Mm),
+            ("G81 X20. Y12.5 Z-15. R2. F50.", Units::Mm),
+        ] {
+            assert_eq!(survey(text).likely_units(), units, "{text}");
+        }
     }
 
     #[test]
     fn infers_what_a_whole_number_counts() {
-        assert_eq!(survey("G0 X10. Y2.5|G0 Z25").whole_numbers(), WholeNumbers::Increments);
-        assert_eq!(survey("G0 X10 Y20|G0 Z25").whole_numbers(), WholeNumbers::Units);
-        assert_eq!(survey("G0 X10 Y22.5|Z25|X40").whole_numbers(), WholeNumbers::Units);
-        assert_eq!(survey("G0 X10000 Y22500|Z-1500").whole_numbers(), WholeNumbers::Increments);
+        assert_eq!(survey("G0 X10. Y2.5|G0 Z25").whole_numbers(true), WholeNumbers::Increments);
+        assert_eq!(survey("G0 X10 Y20|G0 Z25").whole_numbers(true), WholeNumbers::Units);
+        assert_eq!(survey("G0 X10 Y22.5|Z25|X40").whole_numbers(true), WholeNumbers::Units);
+        assert_eq!(survey("G43 H1 Z25|X10 Y2.5").whole_numbers(false), WholeNumbers::Units);
+        assert_eq!(survey("O1|G43 H1 Z25|X10 Y2.5").whole_numbers(false), WholeNumbers::Increments);
+        assert_eq!(survey("G0 X10000 Y22500|Z-1500").whole_numbers(true), WholeNumbers::Increments);
     }
 }

@@ -9,7 +9,7 @@ use super::{Interpreter, MoveKind};
 use crate::config::Dialect;
 use crate::finding::{Checked, Finding, Rule, Span};
 use crate::gcode::Address;
-use crate::geometry::{Axis, Pose, SAME_POINT_MM, Segment, Turn, Units, trimmed};
+use crate::geometry::{Axis, Plane, Pose, SAME_POINT_MM, Segment, Turn, Units, trimmed};
 
 const MOST_TURNS: u32 = 10_000;
 /// Where an arc has to be cut into lines, each turns by this much.
@@ -37,6 +37,11 @@ impl Interpreter {
         };
         match centre {
             Ok(Some(centre)) => self.arc_to(target, centre, turn, extra_turns, pace),
+            Err(finding) if !in_doubt && plane != Plane::Xy && words.has(Address::X) && words.has(Address::Y) => {
+                return Err(
+                    finding.advice(format!("G{} is still on. For an arc in X and Y, give G17.", plane.g_code()))
+                );
+            }
             Err(finding) if !in_doubt => return Err(finding),
             Ok(None) | Err(_) => self.line_to(target, pace),
         }

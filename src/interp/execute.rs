@@ -4,8 +4,8 @@ use super::codes::{G, OneShot};
 use super::modes::{FeedMode, LengthMode};
 use super::words::{Given, Words};
 use super::{Action, Interpreter, Status};
-use crate::finding::{Checked, Finding, Rule, Severity};
-use crate::gcode::{Address, Block, Oddity};
+use crate::finding::{Checked, Finding, Rule};
+use crate::gcode::{Address, Block};
 use crate::geometry::{Axis, Pose};
 
 impl Interpreter {
@@ -16,48 +16,32 @@ impl Interpreter {
         let mut parsed = std::mem::take(&mut self.parsed);
         let file = self.flow.file_index();
         let before = self.state;
-        let (outcome, computes) = match self.flow.read(&mut parsed) {
-            Ok(Some(remembered)) => (self.run_block(&remembered), remembered.computes()),
-            Ok(None) => {
-                let outcome = self.run_block(&parsed);
-                let computes = outcome.is_err() && parsed.computes();
-                (outcome, computes)
+        self.variables.has_read_spoilt = false;
+        let failure = match self.flow.read(&mut parsed) {
+            Ok(remembered) => {
+                let block = remembered.as_deref().unwrap_or(&parsed);
+                self.run_block(block).err().map(|finding| (finding, Some(block.computes())))
             }
             Err(mistake) => {
                 self.blocks_run += 1;
-                (Err(mistake), false)
+                Some((mistake, None))
             }
         };
         self.parsed = parsed;
-        if let Err(finding) = outcome {
+        if let Some((finding, computes)) = failure {
             self.state = before;
-            self.steps.clear();
-            (self.corner_word, self.pending_skip) = (None, None);
-            self.status = self.present_status();
+            self.reject(finding, computes, (file, cursor));
+        } else if self.variables.has_read_spoilt {
             self.state.doubt.add_block(self.flow.text(file, cursor));
-            self.reject(finding, computes);
         }
         self.keep_to_budget();
-    }
-
-    #[cold]
-    fn reject(&mut self, mut finding: Box<Finding>, block_computes: bool) {
-        let by_value = block_computes || matches!(finding.rule, Rule::NoFeed | Rule::MissingWord);
-        let structural = matches!(finding.rule, Rule::Syntax | Rule::UnknownCode | Rule::Conflict | Rule::Nesting);
-        if self.guessing && by_value && !structural && finding.severity == Severity::Error {
-            let caveat = "This may follow from a value that the machine holds and Aircut lacks: give it with --var.";
-            let advice = format!("{} {caveat}", finding.advice);
-            finding = finding.judged(Rule::UnknownValue).advice(advice.trim_start());
-        }
-        self.state.doubt.feed |= finding.rule == Rule::NoFeed;
-        self.report(finding);
     }
 
     #[inline]
     fn run_block(&mut self, block: &Block) -> Checked {
         self.blocks_run += u64::from(!block.words.is_empty() || block.computes());
         if let Some((oddity, span)) = block.oddity {
-            self.report(oddity_finding(oddity).at(span));
+            self.judge_oddity(oddity, span)?;
         }
         if block.comment.is_some() && !self.job.dialect.is_fanuc_like() {
             self.obey_comment(block)?;
@@ -90,7 +74,7 @@ impl Interpreter {
             self.run_codes(words)?;
         }
         if let Some(word) = words.first_unused() {
-            self.report_unused(word);
+            self.judge_unused(word)?;
         }
         if self.flow.has_modal_call() && words.has_target() && words.one_shot().is_none() {
             self.make_modal_call()?;
@@ -99,6 +83,9 @@ impl Interpreter {
     }
 
     fn run_codes(&mut self, words: &Words<'_>) -> Checked {
+        if self.is_strict() {
+            self.refuse_what_rs274_does(words)?;
+        }
         for &given in &words.g {
             self.set_mode(given, words)?;
         }
@@ -120,14 +107,18 @@ impl Interpreter {
         match given.meaning {
             G::Motion(motion) => {
                 modes.motion = motion;
-                self.state.doubt.motion = false;
+                (self.state.doubt.motion, self.state.has_no_motion) = (false, false);
                 // Fanuc's manual lets the last of the two win.
                 let cycle_follows = |other: &Given<G>| matches!(other.meaning, G::Cycle(Some(_)));
                 if !words.g.iter().any(|other| cycle_follows(other) && other.span.start > given.span.start) {
                     self.select_cycle(None);
                 }
             }
-            G::Cycle(cycle) => self.select_cycle(cycle),
+            G::Cycle(cycle) => {
+                self.select_cycle(cycle);
+                let has_motion = cycle.is_some() || words.g.iter().any(|other| matches!(other.meaning, G::Motion(_)));
+                self.state.has_no_motion = !has_motion && self.is_strict();
+            }
             G::ReturnToR(on) => modes.return_to_r = on,
             G::Plane(plane) => self.select_plane(plane, given.span, words)?,
             G::Units(units) => self.select_units(units, given.span),
@@ -209,17 +200,6 @@ impl Interpreter {
         }
     }
 
-    /// Refuses the block if the user named a dialect that would, and otherwise only warns.
-    #[cold]
-    pub(super) fn refuse_in_dialect(&mut self, finding: Box<Finding>) -> Checked {
-        if self.job.dialect_chosen {
-            return Err(finding);
-        }
-        let advice = format!("{} refuses this. {}", self.job.dialect, finding.advice);
-        self.report(finding.judged(Rule::DependsOnControl).advice(advice.trim_end()));
-        Ok(())
-    }
-
     pub(super) fn present_status(&self) -> Status {
         let state = &self.state;
         let origin = self.tables.work(state.modes.work).origin + self.tables.external;
@@ -240,14 +220,5 @@ impl Interpreter {
         if std::mem::replace(&mut self.status, status) != status {
             self.emit(Action::Status(status));
         }
-    }
-}
-
-fn oddity_finding(oddity: Oddity) -> Box<Finding> {
-    match oddity {
-        Oddity::SplitNumber => Finding::new(Rule::SplitNumber, "A control reads these digits as one number.")
-            .advice("Check for a lost address letter."),
-        Oddity::UnclosedComment => Finding::new(Rule::DependsOnControl, "This comment is never closed.")
-            .advice("Add the `)`. Some controls refuse the block, and some skip what follows."),
     }
 }

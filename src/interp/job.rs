@@ -65,7 +65,11 @@ impl Job {
             units
         });
         let whole_numbers = setup.whole_numbers.unwrap_or_else(|| {
-            let inferred = if dialect.is_fanuc_like() { survey.whole_numbers() } else { WholeNumbers::Units };
+            let inferred = if dialect.is_fanuc_like() {
+                survey.whole_numbers(setup.dialect.is_some())
+            } else {
+                WholeNumbers::Units
+            };
             let matters = dialect.is_fanuc_like() && survey.has_whole_numbers();
             assumptions.extend(matters.then_some(Assumption::WholeNumbers(inferred, units)));
             inferred

@@ -26,10 +26,12 @@ mod motion;
 mod offsets;
 mod practice;
 mod reference;
+mod rejection;
 mod set_data;
 mod skip;
 mod state;
 mod step;
+mod strictness;
 mod tables;
 #[cfg(test)]
 mod tests;
@@ -132,6 +134,9 @@ impl Interpreter {
     pub fn next_step(&mut self) -> Option<Step> {
         while self.steps.is_empty() && !self.ended {
             self.run_next_block();
+            if self.ended {
+                self.read_what_was_jumped_over();
+            }
             self.shape_path();
         }
         self.steps.pop_front()

@@ -35,12 +35,19 @@ impl Interpreter {
             return self.drill_block(cycle, words);
         }
         match self.state.modes.motion {
+            _ if self.state.has_no_motion && words.has_target() && !self.state.doubt.motion => {
+                let message = format!("After G80, {} has no motion for these axis words.", self.job.dialect);
+                return Err(Finding::new(Rule::MissingWord, message).advice("Add G00 or G01."));
+            }
             Motion::Arc(turn) => self.arc_block(turn, words)?,
             _ if !words.has_target() => return Ok(()),
             Motion::Rapid => return self.rapid_to_target(words),
             Motion::Line => {
                 let (pace, target) = (self.cutting_pace(MoveKind::Cut, words)?, self.target(words)?);
                 self.line_to(target, pace);
+                if words.has(Address::C) {
+                    self.warn_of_chamfer_without_comma(words);
+                }
             }
         }
         if words.has_any([Address::CHAMFER, Address::ROUND]) {

@@ -63,7 +63,11 @@ impl Interpreter {
         use super::codes::M;
         let takes_h = words.has_m(M::Call) || matches!(words.one_shot(), Some((OneShot::AddLength, _)));
         let mode = words.g.iter().find_map(|g| if let G::Length(mode) = g.meaning { Some(mode) } else { None });
-        let h = if takes_h && mode.is_none() { None } else { words.take_whole(Address::H, LAST_OFFSET)? };
+        let h = if (takes_h || self.is_strict()) && mode.is_none() {
+            None
+        } else {
+            words.take_whole(Address::H, LAST_OFFSET)?
+        };
         if mode.is_some() || (h.is_some() && self.job.dialect.is_fanuc_like()) {
             self.select_length(mode.unwrap_or(self.state.modes.length), h, words);
         }

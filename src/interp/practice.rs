@@ -1,13 +1,16 @@
 //! Warnings about what a control runs without complaint, and that wrecks parts all the same.
 
 use super::codes::G;
-use super::modes::{FeedMode, LengthMode, Motion};
+use super::modes::{FeedMode, LengthMode};
 use super::words::{Given, Words};
 use super::{Datum, Interpreter, Move, MoveKind};
 use crate::config::{Dialect, Shape};
 use crate::finding::{Finding, Place, Rule, Span};
-use crate::gcode::{Address, Word};
+use crate::gcode::Address;
 use crate::geometry::{Axis, Plane, trimmed};
+
+/// No tool takes a bite of this size, so F was meant per minute.
+const MOST_MM_PER_REVOLUTION: f64 = 20.0;
 
 /// What has changed since a move was last looked at, so that an ordinary move costs one test.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -158,7 +161,14 @@ impl Interpreter {
         let limit_mm_min = self.job.machine.control.max_feed_mm_min;
         let units = self.state.modes.units;
         self.state.vigilance.feed_seen = self.state.modes.feed_mode != FeedMode::InverseTime;
-        if self.job.machine_chosen && motion.feed_mm_min > limit_mm_min + 1e-6 && motion.segment.rotation_deg() == 0.0 {
+        if self.state.modes.feed_mode == FeedMode::PerRevolution && self.state.feed_mm > MOST_MM_PER_REVOLUTION {
+            let message =
+                format!("G95 is on, so this feeds {} at each turn of the spindle.", units.show(self.state.feed_mm));
+            self.report(Finding::new(Rule::FeedLimit, message).advice("If F is per minute, give G94 first."));
+        } else if self.job.machine_chosen
+            && motion.feed_mm_min > limit_mm_min + 1e-6
+            && motion.segment.rotation_deg() == 0.0
+        {
             let (feed, limit) = (units.show(motion.feed_mm_min), units.show(limit_mm_min));
             let message = format!("The feed of {feed}/min is beyond the machine's {limit}/min.");
             self.report(Finding::new(Rule::FeedLimit, message).advice("The control holds it to the limit."));
@@ -212,26 +222,12 @@ impl Interpreter {
         }
     }
 
+    /// On a control without the option, and on most with a C axis, the corner word needs its comma.
     #[cold]
-    pub(super) fn report_unused(&mut self, word: &Word) {
-        let (address, modes) = (word.address, self.state.modes);
-        let finding = match address {
-            Address::U | Address::V | Address::W => {
-                Finding::new(Rule::NotSimulated, format!("The {address} axis is not simulated."))
-            }
-            Address::LINE_ANGLE => Finding::new(Rule::NotSimulated, "A line given by its angle is not simulated."),
-            _ if self.state.doubt.motion => return,
-            _ => {
-                let is_straight = modes.cycle.is_none() && !matches!(modes.motion, Motion::Arc(_));
-                let advice = match address {
-                    Address::I | Address::J | Address::K | Address::R if is_straight => {
-                        "If an arc was meant, add G02 or G03."
-                    }
-                    _ => "Check for a lost code or a wrong letter.",
-                };
-                Finding::new(Rule::UnusedWord, format!("Nothing in this block uses {address}.")).advice(advice)
-            }
-        };
-        self.report(finding.at(word.span));
+    pub(super) fn warn_of_chamfer_without_comma(&mut self, words: &Words<'_>) {
+        if self.job.dialect.is_fanuc_like() && !self.job.survey.positions_c && words.has_any([Address::X, Address::Y]) {
+            let finding = Finding::new(Rule::DependsOnControl, "C turns the rotary axis here, and cuts no chamfer.");
+            self.report(finding.advice("If a chamfer was meant, write `,C`.").at(words.span(Address::C)));
+        }
     }
 }

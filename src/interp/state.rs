@@ -43,6 +43,8 @@ pub(super) struct State {
     pub is_going_home: bool,
     /// Within G10 L50, where blocks are parameters and not moves.
     pub entering_data: bool,
+    /// After G80, on a control that then has no motion mode at all.
+    pub has_no_motion: bool,
     pub doubt: Doubt,
     pub vigilance: Vigilance,
 }
@@ -113,6 +115,7 @@ impl State {
             unhomed: Axis::LINEAR.into_iter().filter(|_| job.setup.power_on.is_some()).collect(),
             is_going_home: false,
             entering_data: false,
+            has_no_motion: false,
             doubt: Doubt::default(),
             vigilance: Vigilance::default(),
         }

@@ -6,7 +6,7 @@ use arrayvec::ArrayVec;
 
 use super::Interpreter;
 use super::codes::{G, G_CODES, M, M_CODES, OneShot, code_name, look_up};
-use crate::config::WholeNumbers;
+use crate::config::{Dialect, WholeNumbers};
 use crate::finding::{Checked, Finding, Rule, Span};
 use crate::gcode::{Address, Block, Value, Word};
 use crate::geometry::{Axis, AxisSet, Units, trimmed};
@@ -185,7 +185,7 @@ impl Interpreter {
         let finding = Finding::new(Rule::RepeatedWord, format!("{} is given twice in this block.", word.address))
             .advice("Only the last counts. Check for a wrong letter or a lost line end.")
             .at(word.span);
-        if self.job.dialect_chosen && !self.job.dialect.is_fanuc_like() {
+        if self.is_strict() {
             return Err(finding.advice("Remove one.").judged(Rule::Conflict));
         }
         self.report(finding);
@@ -213,6 +213,16 @@ impl Interpreter {
             given.meaning = G::Units(units);
             let message = format!("{} alone is read as selecting {}, as on some controls.", given.name(), units.name());
             self.report(Finding::new(Rule::DependsOnControl, message).advice("G20 and G21 are safer.").at(span));
+        }
+        let is_borrowed = !code.is_in(dialect) && dialect == Dialect::Fanuc && given.meaning == code.meaning;
+        if is_borrowed && matches!(code.meaning, G::OneShot(_)) {
+            let message =
+                format!("Fanuc has no {}. It is read as on other controls: {}.", given.name(), code.description);
+            self.report(Finding::new(Rule::DependsOnControl, message).advice("Check the number.").at(span));
+        }
+        if tenths == 110 && Axis::LINEAR.into_iter().any(|axis| words.block.has(axis.into())) {
+            let finding = Finding::new(Rule::UnusedWord, "G11 ends data input, and there is none to end.");
+            self.report(finding.advice("If a cut was meant, write G01.").at(span));
         }
         if given.meaning == G::NotSimulated {
             let message = format!("{} ({}) is not simulated.", given.name(), code.description);

@@ -39,7 +39,8 @@ pub(super) fn still_chart<'a>(ui: &Ui, name: &str) -> Plot<'a> {
 }
 
 pub(super) fn line<'a>(name: &str, points: impl IntoIterator<Item = [f64; 2]>, colour: Color32) -> Line<'a> {
-    Line::new(name, PlotPoints::from_iter(points)).color(colour).width(2.0)
+    // As a band, an upright step would be smeared across to the points beside it.
+    Line::new(name, PlotPoints::from_iter(points)).color(colour).width(2.0).allow_band(false)
 }
 
 /// Text at a point of a plot.

@@ -58,7 +58,7 @@ fn json_has_every_promised_field() {
 fn a_finding_is_shown_under_its_word() {
     let output = Shop::with(&format!("{START}|(Ü) G0 X1O.5|M30")).run("check part.nc");
     for expected in
-        ["error[letter-o]", "part.nc:3:8", "3 | (Ü) G0 X1O.5\n  |        ^^^^^ alarm PS0005", "Write X10.5", "failed"]
+        ["error[letter-o]", "part.nc:3:8", "3 | (Ü) G0 X1O.5\n  |        ^^^^^ alarm PS0005", "Write `X10.5`", "failed"]
     {
         assert!(output.out.contains(expected), "{expected} is not in\n{}", output.out);
     }

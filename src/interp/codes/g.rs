@@ -189,6 +189,7 @@ pub(in crate::interp) const G_CODES: &[Code<G>] = &[
     codes(591, 593, "L", G::Work, "work coordinate system"),
     code(600, "FH", once(OneWayRapid), "one-way positioning, as a plain rapid"),
     code(610, "FHLG", G::ExactStopMode(true), "exact stop mode"),
+    code(611, "F", G::ExactStopMode(false), "high-accuracy mode on some builders' controls, as G64"),
     code(611, "L", G::ExactStopMode(true), "exact stop mode"),
     codes(620, 630, "F", G::ExactStopMode(false), "corner override or tapping mode, as G64"),
     code(640, "FHL", G::ExactStopMode(false), "cutting mode"),

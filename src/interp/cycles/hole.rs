@@ -150,11 +150,20 @@ impl Interpreter {
         let (settings, usual_mm) = (&self.job.machine.cycles, self.job.conventions.peck_gap_mm);
         let gap_mm = if hole.cycle == Cycle::ChipBreak { settings.chip_break_mm } else { settings.peck_clearance_mm };
         let gap_mm = hole.out() * gap_mm.unwrap_or(usual_mm);
+        // Haas's G73 with Q and K clears the hole each time that its pecks add up to K.
+        let clears_every_mm = match self.state.cycle.ijk_mm {
+            [None, _, Some(k_mm)] if k_mm > 0.0 => k_mm - SAME_POINT_MM,
+            _ => f64::INFINITY,
+        };
+        let mut cleared_at_mm = hole.r_mm;
         for level_mm in hole.peck_levels() {
             self.go_to_level(level_mm, hole.pace);
             match hole.cycle {
-                Cycle::ChipBreak => self.go_to_level(level_mm + gap_mm, Pace::Rapid),
-                Cycle::Peck => {
+                Cycle::ChipBreak if (cleared_at_mm - level_mm).abs() < clears_every_mm => {
+                    self.go_to_level(level_mm + gap_mm, Pace::Rapid);
+                }
+                Cycle::ChipBreak | Cycle::Peck => {
+                    cleared_at_mm = level_mm;
                     self.go_to_level(hole.r_mm, Pace::Rapid);
                     self.go_to_level(level_mm + gap_mm, Pace::Rapid);
                 }

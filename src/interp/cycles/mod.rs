@@ -6,6 +6,7 @@ mod tapping;
 
 use glam::DVec2;
 
+use super::codes::G;
 use super::modes::Cycle;
 use super::words::Words;
 use super::{Interpreter, MoveKind};
@@ -38,11 +39,11 @@ struct Level {
 
 impl Interpreter {
     pub(super) fn select_cycle(&mut self, cycle: Option<Cycle>) {
-        let state = &mut self.state;
+        let (is_strict, state) = (self.is_strict(), &mut self.state);
         if cycle.is_none() {
             state.rigid_tap &= state.modes.cycle.is_none();
             state.cycle = CycleData::default();
-        } else if cycle != state.modes.cycle && self.job.dialect_chosen && !self.job.dialect.is_fanuc_like() {
+        } else if cycle != state.modes.cycle && is_strict {
             state.cycle = CycleData { initial_mm: state.cycle.initial_mm, ..CycleData::default() };
         }
         state.doubt.motion &= cycle.is_none();
@@ -135,6 +136,18 @@ impl Interpreter {
                 Rule::MissingWord,
                 format!("{name} has no R, where the feed starts."),
             ))?;
+        }
+        if let Some(given) = words.g.iter().find(|given| given.meaning == G::Cycle(Some(cycle))).filter(|_| fanuc_like)
+        {
+            let warning = |message: String| Finding::new(Rule::DependsOnControl, message).at(given.span);
+            if data.r.is_none() && !self.state.doubt.motion {
+                let finding = warning(format!("{name} has no R, so the feed starts where the tool stands."));
+                self.report(finding.advice("Give R. Some controls take it as zero."));
+            }
+            if normal != Axis::Z {
+                let finding = warning(format!("G{} is on, so {name} drills along {normal}.", modes.plane.g_code()));
+                self.report(finding.advice("To drill along Z, give G17 first. Some controls always do."));
+            }
         }
         // Fanuc fixes a level when it is given. LinuxCNC reads it afresh in each block's distance mode.
         let from = |level: Level, base_mm: f64| {

@@ -16,6 +16,7 @@ pub(in crate::interp) struct File {
     /// Sorted.
     sequence_numbers: OnceLock<Vec<(u32, Cursor)>>,
     marks: OnceLock<BTreeMap<Label, Vec<Mark>>>,
+    broken_structures: OnceLock<Vec<Cursor>>,
 }
 
 /// A block that opens, divides or closes a structure. Macro B's DO and END count as `while` and `endwhile`.
@@ -37,7 +38,14 @@ pub(in crate::interp) enum Role {
 impl File {
     pub fn new(source: Arc<Source>, syntax: Syntax) -> Self {
         let tape = Tape::scan(&source, syntax);
-        Self { source, syntax, tape, sequence_numbers: OnceLock::new(), marks: OnceLock::new() }
+        Self {
+            source,
+            syntax,
+            tape,
+            sequence_numbers: OnceLock::new(),
+            marks: OnceLock::new(),
+            broken_structures: OnceLock::new(),
+        }
     }
 
     pub(super) fn whole(&self) -> Range<Cursor> {
@@ -96,6 +104,21 @@ impl File {
         [from, range.start].into_iter().find_map(|from| {
             let &(found, at) = index.get(index.partition_point(|&entry| entry < (number, from)))?;
             (found == number && range.contains(&at)).then_some(at)
+        })
+    }
+
+    /// The first blocks that do not parse, and begin as WHILE, DO, END or an O-word does.
+    pub(super) fn broken_structures(&self) -> &[Cursor] {
+        self.broken_structures.get_or_init(|| {
+            let mut block = Block::default();
+            let is_broken = |&(at, text): &(Cursor, &str)| {
+                let code =
+                    text[at.offset as usize..].trim_start_matches(|c: char| !c.is_alphabetic() || "Nn".contains(c));
+                code.starts_with(['W', 'D', 'E', 'O', 'w', 'd', 'e', 'o'])
+                    && parse_block(text, at.offset, self.syntax, &mut block).is_err()
+            };
+            let blocks = self.source.blocks(self.whole(), self.syntax.semicolon_ends_block);
+            blocks.filter(is_broken).map(|(at, _)| at).take(100).collect()
         })
     }
 

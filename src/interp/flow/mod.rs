@@ -6,8 +6,9 @@ mod library;
 mod loops;
 mod o_words;
 mod runaway;
+mod unread;
 
-use std::collections::HashMap;
+use std::collections::{BTreeMap, BTreeSet, HashMap};
 use std::sync::Arc;
 
 pub(super) use file::{File, Role};
@@ -41,6 +42,10 @@ pub(super) struct Flow {
     /// Blocks read again, and moves beyond one for a block.
     repeats: u64,
     watch: LoopWatch,
+    /// Where each forward jump began, and where the furthest from there landed.
+    jumped_over: BTreeMap<(u16, Cursor), Cursor>,
+    /// The blocks that do not parse, and have been reported.
+    reported: BTreeSet<(u16, Cursor)>,
     main_program: usize,
     main_role: Option<Role>,
 }
@@ -95,6 +100,8 @@ impl Flow {
             seeking_branch: false,
             repeats: 0,
             watch: LoopWatch::default(),
+            jumped_over: BTreeMap::new(),
+            reported: BTreeSet::new(),
             main_program: job.program,
             main_role: None,
         }

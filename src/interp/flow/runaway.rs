@@ -27,9 +27,9 @@ struct Moment {
 impl Interpreter {
     /// Continues at `target`, within the running routine.
     pub(super) fn jump(&mut self, target: Cursor) {
-        self.flow.call.next = target;
+        let from = std::mem::replace(&mut self.flow.call.next, target);
         if target > self.flow.current {
-            return;
+            return self.flow.note_jump(from, target);
         }
         let start = (self.flow.callers.len(), self.flow.place(target));
         let path = || self.flow.callers.iter().chain([&self.flow.call]).map(|call| (call.routine.file, call.next));

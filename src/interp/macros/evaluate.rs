@@ -31,7 +31,7 @@ impl Interpreter {
     }
 
     pub(in crate::interp) fn holds(&mut self, condition: &Expr) -> Checked<bool> {
-        Ok(self.evaluate(condition)?.is_some_and(|value| value != 0.0))
+        Ok(self.evaluate(condition)?.is_some_and(|value| value != 0.0) && !self.variables.has_read_spoilt)
     }
 
     pub(super) fn variable_number(&mut self, expr: &Expr) -> Checked<u32> {

@@ -1,6 +1,6 @@
 //! Where variables are kept. `None` is Macro B's vacant value.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use crate::finding::{Checked, Finding, Rule};
 use crate::geometry::Pose;
@@ -28,13 +28,26 @@ pub(in crate::interp) struct Variables {
     /// Where the last skip move ended, in work coordinates with the tool length still in.
     pub skip_position: Pose,
     changes: u64,
+    /// Those whose assignment was rejected, or followed from such a one. Nothing is judged by their values.
+    spoilt: BTreeSet<u32>,
+    /// In the block being run.
+    pub has_read_spoilt: bool,
 }
 
 impl Default for Variables {
     fn default() -> Self {
         let main = Scope { numbered: [None; _], named: BTreeMap::new() };
-        let (common, global) = Default::default();
-        Self { scopes: vec![main], common, global, returned: None, skip_position: Pose::ZERO, changes: 0 }
+        let (common, global, spoilt) = Default::default();
+        Self {
+            scopes: vec![main],
+            common,
+            global,
+            returned: None,
+            skip_position: Pose::ZERO,
+            changes: 0,
+            spoilt,
+            has_read_spoilt: false,
+        }
     }
 }
 
@@ -49,6 +62,12 @@ impl Variables {
 
     fn scope(&mut self) -> &mut Scope {
         self.scopes.last_mut().expect("the main scope is never closed")
+    }
+
+    /// `text` is a rejected block, which need not parse.
+    pub fn spoil_target_of(&mut self, text: &str) {
+        let target = text.split_once('=').and_then(|(head, _)| head.rsplit_once('#'));
+        self.spoilt.extend(target.and_then(|(_, number)| number.trim().parse::<u32>().ok()));
     }
 
     /// Grows whenever anything that a program can read has changed.
@@ -93,6 +112,7 @@ impl Interpreter {
 
     pub(super) fn read_variable(&mut self, number: u32) -> Checked<Option<f64>> {
         let fanuc_like = self.job.dialect.is_fanuc_like();
+        self.variables.has_read_spoilt |= self.variables.spoilt.contains(&number);
         if (1..=self.last_local()).contains(&number) {
             let value = self.variables.scope().numbered[number as usize];
             // A macro that is checked on its own lacks its caller's arguments.
@@ -109,6 +129,8 @@ impl Interpreter {
     }
 
     pub(super) fn write_variable(&mut self, number: u32, value: Option<f64>) -> Checked {
+        let Variables { spoilt, has_read_spoilt, .. } = &mut self.variables;
+        let _ = if *has_read_spoilt { spoilt.insert(number) } else { spoilt.remove(&number) };
         if (1..=self.last_local()).contains(&number) {
             self.variables.set_local(number, value);
             Ok(())

@@ -58,7 +58,8 @@ fn a_tap_reverses_at_the_bottom_and_a_rigid_one_may_peck() {
 
 #[test]
 fn a_cycle_drills_along_the_plane_s_normal() {
-    fanuc("G0 Y9. | G18 G81 X3. Z4. Y-2. R1.").gives("rapid Y9 | rapid X3 Z4 | rapid Y1 | line Y-2 | rapid Y9");
+    let path = fanuc("G0 Y9. | G18 G81 X3. Z4. Y-2. R1.").path();
+    assert_eq!(path, "rapid Y9 | rapid X3 Z4 | rapid Y1 | line Y-2 | rapid Y9");
 }
 
 #[test]
@@ -105,4 +106,10 @@ fn linuxcnc_s_taps_in_other_planes_go_where_it_really_sends_them() {
     assert!(astray.path().ends_with("rapid Y1 | line X-2 Y4 Z3 | line X9"));
     astray.finds("depends-on-control @3");
     case(LinuxCnc, "G33.1 Z-8 K1.25").gives("line Z-8 | line Z0");
+}
+
+#[test]
+fn haas_g73_with_q_and_k_clears_the_hole_every_k() {
+    crate::testing::case(crate::config::Dialect::Haas, "G73 Z-5. R0 Q2. K4.")
+        .gives("line Z-2 | rapid Z-1.5 | line Z-4 | rapid Z0 | rapid Z-3.5 | line Z-5 | rapid Z0");
 }

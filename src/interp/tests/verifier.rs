@@ -21,6 +21,65 @@ fn one_mistake_is_one_finding() {
 }
 
 #[test]
+fn a_mistake_in_a_macro_or_a_cancelling_code_does_not_cascade() {
+    fanuc("WHILE[#1LT3]D01 | #1=#1+1 | END1").finds("syntax PS0114 @2");
+    fanuc("WHILE[#1LT3]DO1 | #1=#1+1 | ENDD1").finds("syntax PS0005 @4");
+    fanuc("WHILE[#1LT3]DO1 | #1=#1+0,5 | END1").finds("decimal-comma @3");
+    fanuc("#1=SIN(30) | #2=#1*2 | G1 X[5/#2] | #1=0 | X[5/#1]").finds("syntax PS0114 @2, macro-error PS0112 @6");
+    fanuc("G81 Z-5. R1. | G8O | T2 M6").finds("letter-o PS0005 @3");
+    bare("O1 | G0 X1. | M3O").finds("letter-o PS0005 @3");
+}
+
+#[test]
+fn a_mistake_in_a_branch_that_is_not_taken_is_still_found() {
+    fanuc("IF[1EQ1]GOTO9 | G1 X1O. | N9").finds("unreached-mistake @3");
+    fanuc("N1 IF[#1EQ1]GOTO9 | G1 X1O. | #1=1 | GOTO1 | N9").finds("letter-o PS0005 @3");
+}
+
+#[test]
+fn an_error_names_its_likely_cause() {
+    let text = |program: &str| fanuc(program).report().findings[0].full_text();
+    assert!(text("G1 X1. Y1.5 | G2 X21. R10").contains("R10 has no decimal point"));
+    assert!(text("G18 | G2 X10. Y10. I10. J0").contains("G18 is still on"));
+}
+
+#[test]
+fn slips_that_a_control_runs_are_warnings() {
+    fanuc("G95 G1 X5. F300.").finds("feed-limit @2");
+    fanuc("G95 G1 X5. F1.5").finds("");
+    fanuc("G81 Z-5.").finds("depends-on-control @2");
+    fanuc("G18 | G81 X5. Y-9. R1.").finds("depends-on-control @3");
+    fanuc("G1 X20. C2. | Y20.").finds("depends-on-control @2");
+    fanuc("G0 C0 | G1 X20. C2.").finds("");
+    fanuc("G11 X20.").finds("unused-word @2");
+    fanuc("G1 X--10.").finds("syntax PS0006 @2");
+}
+
+#[test]
+fn a_chosen_linuxcnc_refuses_what_its_manual_says() {
+    for (text, rule) in [
+        ("G1 X5 R2", "conflicting-words"),
+        ("G0 X5 H1", "conflicting-words"),
+        ("G80 X5", "missing-word"),
+        ("G82 Z-5 R1", "missing-word"),
+        ("M3 M5", "conflicting-words"),
+        ("G0 G28 Z5", "conflicting-words"),
+        ("G93 G81 Z-5 R1 F2", "conflicting-words"),
+    ] {
+        case(LinuxCnc, text).finds(&format!("{rule} @2"));
+    }
+    case(LinuxCnc, "G41.1 D2 G1 X9 | G55 | G54 G40 X0").finds("compensation @3");
+    case(LinuxCnc, "G0 G80 X5 | X--6").gives("rapid X5 | rapid X6");
+}
+
+#[test]
+fn other_spellings_of_macro_statements_run() {
+    fanuc("G0 X7. | Y[#_ABSIO[1]]").gives("rapid X7 | rapid Y7");
+    fanuc("[#_ALM]=5(BROKEN)").finds("macro-alarm 3005 @2");
+    case(Haas, "IF [1EQ1] 10 | G0 X1. | N10 G0 Y2.").gives("rapid Y2");
+}
+
+#[test]
 fn offsets_are_held_against_the_tool_that_is_loaded_when_they_act() {
     fanuc("T1 M6 | T4 | M3 | G43 H4 G0 Z5. | G1 Z0").finds("offset-mismatch @5");
     fanuc("T1 M6 | T4 | M3 | G43 H1 G0 Z5. | G1 Z0").finds("");

@@ -18,7 +18,11 @@ pub(super) struct Player {
 impl Player {
     /// It opens on the finished picture.
     pub fn new(speed: f64) -> Self {
-        Self { share: 1.0, span_s: 0.0..=1.0, is_playing: false, speed }
+        Self::paused_at(1.0, speed)
+    }
+
+    pub fn paused_at(share: f64, speed: f64) -> Self {
+        Self { share, span_s: 0.0..=1.0, is_playing: false, speed }
     }
 
     pub fn play_from_start(&mut self) {

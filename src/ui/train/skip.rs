@@ -28,7 +28,8 @@ impl Demo {
         Self {
             experiment: Experiment { machine, feed_mm_min: 1000.0, tool_length_mm: 100.0, repeats: REPEATS },
             rig: Rig::new(context, |experiment: Experiment, _| experiment.run().map(Some)),
-            player: Player::new(0.02),
+            // Just after the signal, when the three markers are furthest apart.
+            player: Player::paused_at((BEFORE_S + 0.012) / (BEFORE_S + AFTER_S), 0.02),
             shows_raw: true,
         }
     }
