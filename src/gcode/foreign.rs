@@ -45,7 +45,7 @@ pub(crate) fn foreign_language(source: &Source) -> Option<Box<Finding>> {
         .map(|(index, line)| (index, without_comments(&line[..line.floor_char_boundary(200)])))
         .filter(|(_, code)| {
             let two_letters = code.as_bytes().windows(2).any(|pair| pair.iter().all(u8::is_ascii_alphabetic));
-            two_letters || code.contains(['E', '=', 'L', 'H']) || code.starts_with('M')
+            two_letters || code.contains(['E', '=', 'L', 'H', 'T']) || code.starts_with('M')
         })
         .collect();
     LANGUAGES.iter().find_map(|&(name, needed, pattern)| {
@@ -76,6 +76,7 @@ mod tests {
         assert!(language("0 BEGIN PGM LID MM\n1 L X+0 Y+0 R0 FMAX").contains("Heidenhain"));
         assert!(language("G17 G90\nN20 T=\"MILL_10\"\nM6").contains("Siemens"));
         assert!(language("G17 G90\nN40 CYCLE81(10,0,2,-12)").contains("Siemens"));
+        assert!(language("N10 T1.1\nN20 T9.9").contains("Fagor"));
         assert!(language("M140 S60\nG28").contains("3D printer"));
         assert!(language(&"G1 X10.2 Y3.1 E0.52\n".repeat(5)).contains("3D printer"));
         assert!(language(&"\x01\x02PK\x03".repeat(50)).contains("binary"));
