@@ -4,7 +4,7 @@ use serde_json::{Value, json};
 
 use crate::finding::Finding;
 use crate::geometry::{Axis, Pose};
-use crate::run::{Report, SkipRecord};
+use crate::run::{Activity, Report, SkipRecord, Times};
 
 const FORMAT: u32 = 1;
 
@@ -21,6 +21,7 @@ pub(super) fn program(report: &Report) -> Value {
     let figures = report.figures.as_ref();
     let xyz = |pose: Pose| Axis::LINEAR.map(|axis| rounded(pose[axis]));
     let assumptions = figures.iter().flat_map(|figures| &figures.assumptions);
+    let by_tool = figures.iter().flat_map(|figures| &figures.timesheet.by_tool);
     let extents = figures.map(|figures| figures.extents).filter(|extents| !extents.is_empty());
     json!({
         "file": report.name,
@@ -31,12 +32,30 @@ pub(super) fn program(report: &Report) -> Value {
         "blocks": figures.map_or(0, |figures| figures.blocks),
         "cycle_time_s": figures.map_or(0.0, |figures| rounded(figures.cycle_time_s)),
         "max_contour_error_mm": figures.map_or(0.0, |figures| rounded(figures.max_contour_error_mm)),
+        "moves_beyond_tolerance": figures.and_then(|figures| figures.moves_beyond_tolerance),
+        "time": figures.map(|figures| times(json!({}), &figures.timesheet.all_tools())),
+        "tools": Vec::from_iter(by_tool.map(|(tool, spent)| times(json!({ "tool": tool }), spent))),
         "extents_mm": extents.map(|extents| json!({ "min": xyz(extents.min), "max": xyz(extents.max) })),
         "findings": report.findings.iter().map(|found| finding(found, report)).collect::<Vec<_>>(),
         "printed": report.printed(),
         "skips": report.skips().iter().map(|record| skip(record, report)).collect::<Vec<_>>(),
         "stock": null,
     })
+}
+
+/// `object`, with the times added.
+fn times(mut object: Value, times: &Times) -> Value {
+    let main = [
+        ("total_s", times.total_s()),
+        ("length_over_feed_s", times.length_over_feed_s),
+        ("cutting_s", times.of(Activity::Cutting)),
+        ("rapid_s", times.of(Activity::Rapid)),
+        ("waiting_s", times.waiting_s()),
+    ];
+    for (key, time_s) in main.into_iter().chain(Activity::WAITS.map(|(wait, key, _)| (key, times.of(wait)))) {
+        object[key] = rounded(time_s).into();
+    }
+    object
 }
 
 fn skip(record: &SkipRecord, report: &Report) -> Value {

@@ -1,17 +1,66 @@
 //! `aircut lab`: the experiments' options, and their results as text, JSON or CSV.
 
 use std::io::{self, Write};
+use std::path::PathBuf;
+use std::sync::Arc;
 
-use clap::Subcommand;
+use clap::{Args, Subcommand};
 use serde_json::{Map, Value, json};
 
 use super::json::rounded;
 use super::options::figure_in;
-use crate::config::{LoopCloses, Machine};
-use crate::lab::{Figure, Outcome, Sheet, drum, homing, resolution, skip};
+use crate::config::LoopCloses;
+use crate::geometry::Axis;
+use crate::lab::log::Log;
+use crate::lab::trial::{Test, Trial};
+use crate::lab::{Figure, Outcome, Sheet, drum, fit, homing, resolution, skip};
+use crate::run::Settings;
 
 #[derive(Debug, Subcommand)]
 pub(super) enum Lab {
+    /// Cut a circle both ways, and measure it as a ballbar would
+    Circle {
+        #[arg(long, value_name = "MM", default_value_t = 25.0, value_parser = figure_in(0.05..=1e4))]
+        radius: f64,
+        #[command(flatten)]
+        feed: Feed,
+    },
+    /// Turn a corner without stopping
+    Corner {
+        /// The change of direction
+        #[arg(long, value_name = "DEG", default_value_t = 90.0, value_parser = figure_in(0.0..=180.0))]
+        angle: f64,
+        #[command(flatten)]
+        feed: Feed,
+    },
+    /// Go round a square
+    Square {
+        #[arg(long, value_name = "MM", default_value_t = 20.0, value_parser = figure_in(0.01..=1e4))]
+        side: f64,
+        #[command(flatten)]
+        feed: Feed,
+    },
+    /// Take one axis from rest to a feed, and back to rest
+    Step {
+        #[arg(long, default_value = "x", value_parser = linear_axis)]
+        axis: Axis,
+        #[command(flatten)]
+        feed: Feed,
+    },
+    /// Fit gain, feed-forward and time constant to a log of commanded and actual position
+    Match {
+        /// As `aircut trace` writes it, or with time, command and position as its first columns
+        #[arg(value_name = "LOG.csv")]
+        log: PathBuf,
+        #[arg(long, default_value = "x", value_parser = linear_axis)]
+        axis: Axis,
+        /// Other columns, by name or number. Positions are in the --units
+        #[arg(long, value_name = "TIME,COMMAND,ACTUAL", value_delimiter = ',')]
+        columns: Vec<String>,
+        /// The time is in milliseconds
+        #[arg(long)]
+        ms: bool,
+    },
     /// Measure a tool with G31, by each of the four reading methods
     Skip {
         #[arg(long, value_name = "MM/MIN", default_value_t = 1000.0, value_parser = figure_in(10.0..=12_000.0))]
@@ -47,9 +96,45 @@ pub(super) enum Lab {
     Resolution,
 }
 
+#[derive(Debug, Args)]
+pub(super) struct Feed {
+    #[arg(long, value_name = "MM/MIN", default_value_t = 3000.0, value_parser = figure_in(1.0..=1e6))]
+    feed: f64,
+}
+
+fn linear_axis(text: &str) -> Result<Axis, &'static str> {
+    Axis::LINEAR.into_iter().find(|axis| axis.to_string().eq_ignore_ascii_case(text)).ok_or("give x, y or z")
+}
+
 impl Lab {
-    pub fn run(self, mut machine: Machine) -> Outcome<Sheet> {
+    /// Without `samples`, the sheet may lack its rows.
+    pub fn run(self, settings: &Settings, samples: bool) -> Outcome<Sheet> {
+        let mut machine = settings.lab_machine().map_err(|error| error.0)?;
+        let trial = |machine, test, Feed { feed }| {
+            let results = Trial { machine, test, feed_mm_min: feed }.run(&|| false)?;
+            Outcome::Ok(results.map(|results| results.sheet(samples)).unwrap_or_default())
+        };
         Ok(match self {
+            Self::Circle { radius, feed } => trial(machine, Test::Circle { radius_mm: radius }, feed)?,
+            Self::Corner { angle, feed } => trial(machine, Test::Corner { angle_deg: angle }, feed)?,
+            Self::Square { side, feed } => trial(machine, Test::Square { side_mm: side }, feed)?,
+            Self::Step { axis, feed } => trial(machine, Test::Step { axis }, feed)?,
+            Self::Match { log, axis, columns: names, ms } => {
+                let log = Arc::new(Log::read(&log)?);
+                let mut columns = log.usual_columns(axis);
+                match names.as_slice() {
+                    [] => {}
+                    [time, command, actual] => {
+                        (columns.time, columns.command, columns.actual) =
+                            (log.find(time)?, log.find(command)?, log.find(actual)?);
+                    }
+                    _ => return Err("--columns takes three: TIME,COMMAND,ACTUAL.".into()),
+                }
+                (columns.time_in_ms, columns.units) =
+                    (columns.time_in_ms || ms, settings.setup.units.unwrap_or_default());
+                let results = fit::Experiment { machine, log, columns, axis }.run(&|| false)?;
+                results.map(|results| results.sheet()).unwrap_or_default()
+            }
             Self::Skip { feed, tool_length, repeats } => {
                 skip::Experiment { machine, feed_mm_min: feed, tool_length_mm: tool_length, repeats }.run()?.sheet()
             }

@@ -7,6 +7,7 @@ mod path;
 mod rows;
 mod text;
 mod trace;
+mod tune;
 
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
@@ -28,12 +29,11 @@ pub(crate) fn main() -> ExitCode {
         Some(Command::Check { programs, json }) => check(&programs, &settings, json),
         Some(Command::Path { program }) => write_path(&program, &settings),
         Some(Command::Trace { program, every_ms }) => write_trace(&program, &settings, every_ms),
-        Some(Command::Lab { lab, json, csv }) => {
-            match settings.lab_machine().map_err(|error| error.0).and_then(|machine| lab.run(machine)) {
-                Ok(sheet) => write_sheet(&sheet, json, csv),
-                Err(reason) => return give_up(&reason),
-            }
-        }
+        Some(Command::Tune { program, json }) => tune::tune(&program, &settings, json),
+        Some(Command::Lab { lab, json, csv }) => match lab.run(&settings, csv) {
+            Ok(sheet) => write_sheet(&sheet, json, csv),
+            Err(reason) => return give_up(&reason),
+        },
         None => return open_window(program, settings).map_or_else(|reason| give_up(&reason), |()| ExitCode::SUCCESS),
     };
     match outcome {

@@ -45,6 +45,13 @@ pub(super) enum Command {
         #[arg(long, value_name = "MS", default_value_t = 1.0, value_parser = figure_in(0.001..=1e9))]
         every_ms: f64,
     },
+    /// Find the control's settings that give the shortest cycle within --tolerance
+    Tune {
+        program: PathBuf,
+        /// Write the results as JSON
+        #[arg(long)]
+        json: bool,
+    },
     /// Run an experiment on the kernel, on the textbook machine unless --machine says
     #[command(disable_help_subcommand = true)]
     Lab {
@@ -98,6 +105,9 @@ pub(super) struct JobOptions {
     /// What probing moves touch, in mm in the part frame
     #[arg(long, global = true, value_name = "box:X0,Y0,Z0,X1,Y1,Z1|bar:DIAMETER,Z0,Z1", value_parser = Solid::from_option)]
     stock: Option<Solid>,
+    /// The contour error that a cut may have; the worst places beyond it are findings
+    #[arg(long, global = true, value_name = "MM", value_parser = figure_in(1e-4..=1e3))]
+    tolerance: Option<f64>,
     /// Start from power-on, with the axes and the tool drum at unknown positions
     #[arg(long, global = true)]
     unhomed: bool,
@@ -127,6 +137,7 @@ impl JobOptions {
         setup.tools.extend(self.tool);
         setup.other_radius_offsets = self.radius_offsets;
         setup.stock = self.stock;
+        setup.tolerance_mm = self.tolerance;
         setup.power_on = self.unhomed.then(PowerOn::default);
         setup.variables.extend(self.var);
         setup.block_delete.extend(self.block_delete);

@@ -75,7 +75,18 @@ fn write_figures(out: &mut impl Write, figures: &Figures) -> io::Result<()> {
     let (job, units) = (&figures.job, figures.units);
     let mut row = |label: &str, text: &str| writeln!(out, "  {label:<14} {}", printable(text));
     row("simulated", &format!("{} blocks of {} on {}", figures.blocks, job.dialect, job.machine.name))?;
-    row("cycle time", &clock_time(figures.cycle_time_s))?;
+    let all = figures.timesheet.all_tools();
+    let (cycle, nominal) = (clock_time(figures.cycle_time_s), clock_time(all.length_over_feed_s));
+    row("cycle time", &format!("{cycle}; length over feed is {nominal}"))?;
+    row("", &all.describe())?;
+    if let Some(waits) = all.describe_waits() {
+        row("waiting", &waits)?;
+    }
+    let tools = figures.timesheet.by_tool.iter().filter(|(_, times)| times.total_s() >= 0.05);
+    for (tool, times) in tools.clone().take(if tools.count() > 1 { LINES_LISTED } else { 0 }) {
+        let name = if *tool == 0 { "no tool".into() } else { format!("T{tool}") };
+        row(&name, &format!("{}: {}", clock_time(times.total_s()), times.describe()))?;
+    }
     if !figures.extents.is_empty() {
         let figure = |value_mm: f64| trimmed(value_mm / units.mm(), units.decimals());
         let spans = Axis::LINEAR.map(|axis| {
@@ -84,6 +95,8 @@ fn write_figures(out: &mut impl Write, figures: &Figures) -> io::Result<()> {
         row("cuts span", &format!("{} {}", spans.join(", "), units.symbol()))?;
         let at = Some(figures.max_contour_error_at.line).filter(|_| figures.max_contour_error_mm >= 0.0005);
         let at = at.map(|line| format!(", on line {line}")).unwrap_or_default();
+        let beyond = figures.moves_beyond_tolerance.map(|count| format!("; moves beyond the tolerance: {count}"));
+        let at = at + &beyond.unwrap_or_default();
         row("contour error", &format!("{} at most{at}", units.show(figures.max_contour_error_mm)))?;
     }
     let mut list = |label: &str, lines: Vec<String>| {

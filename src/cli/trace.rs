@@ -6,8 +6,7 @@ use super::rows::Rows;
 use crate::geometry::{Axis, Pose};
 use crate::run::{Halt, Observer, Run};
 
-const HEADER: &str =
-    "t_s,line,cmd_x,cmd_y,cmd_z,acc_x,acc_y,acc_z,pos_x,pos_y,pos_z,cmd_a,cmd_b,cmd_c,pos_a,pos_b,pos_c";
+const HEADER: &str = "t_s,line,cmd_x,cmd_y,cmd_z,acc_x,acc_y,acc_z,pos_x,pos_y,pos_z,cmd_a,cmd_b,cmd_c,pos_a,pos_b,pos_c,contour_mm,contour_line";
 
 pub(super) struct TraceWriter<W: Write> {
     pub rows: Rows<W>,
@@ -50,6 +49,13 @@ impl<W: Write> Observer for TraceWriter<W> {
                 .chain([commanded, actual].map(|pose| (pose, Axis::ROTARY)))
             {
                 axes.into_iter().for_each(|axis| self.rows.figure::<6>(pose[axis]));
+            }
+            let (error_mm, place) = run.contour_error_mm();
+            self.rows.figure::<6>(error_mm);
+            if run.is_cutting() {
+                self.rows.whole(place.line)
+            } else {
+                self.rows.text("")
             }
             self.rows.end_row();
             self.rows_written += 1;

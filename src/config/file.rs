@@ -1,4 +1,4 @@
-//! Reading versioned RON files, with errors that name the key and the place.
+//! Reading versioned RON files, with errors that name the key and the place, and saving safely.
 
 use std::path::Path;
 
@@ -24,6 +24,19 @@ pub(crate) fn read_text(path: &Path) -> Result<String, SettingsError> {
         return Err(fail(&"it is too large to be a settings file"));
     }
     Ok(encoding_rs::UTF_8.decode(&bytes).0.into_owned())
+}
+
+/// The old file stays whole until the new one is.
+pub(crate) fn write_atomically(path: &Path, bytes: &[u8]) -> std::io::Result<()> {
+    use std::io::Write;
+    let path = path.canonicalize().or_else(|_| std::path::absolute(path))?;
+    // Opening it first refuses a read-only file, and gives a new one the usual permissions.
+    let permissions = std::fs::File::options().append(true).create(true).open(&path)?.metadata()?.permissions();
+    let mut file = tempfile::NamedTempFile::new_in(path.parent().unwrap_or(&path))?;
+    file.write_all(bytes)?;
+    file.as_file().set_permissions(permissions)?;
+    file.as_file().sync_all()?;
+    file.persist(&path).map(drop).map_err(|error| error.error)
 }
 
 /// Reads `text` as a `T` whose format is at version `current`. `origin` names the text in errors.

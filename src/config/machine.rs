@@ -4,11 +4,13 @@ use std::path::Path;
 
 use serde::{Deserialize, Serialize};
 
+use super::accel::{Filter, LookAhead, Rapid};
+use super::axes::Axes;
 use super::file::{SettingsError, from_ron, read_text};
 use super::range;
 use super::sensing::{Drum, Homing, Skip};
 use super::setup::Position;
-use crate::geometry::{Axis, Pose};
+use crate::geometry::Axis;
 
 const VERSION: u32 = 1;
 
@@ -27,6 +29,8 @@ pub(crate) struct Machine {
     /// Acc/dec after interpolation, for cutting moves.
     pub accel: Filter,
     pub rapid: Rapid,
+    #[serde(default)]
+    pub look_ahead: LookAhead,
     pub axes: Axes,
     pub spindle: Spindle,
     pub tool_change: ToolChange,
@@ -73,130 +77,6 @@ impl Control {
     /// The size of one interpolation unit.
     pub fn pulse_mm(&self) -> f64 {
         self.increment_um / 1000.0 / f64::from(self.subdivision)
-    }
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
-#[serde(deny_unknown_fields)]
-pub(crate) struct Filter {
-    pub shape: AccelShape,
-    #[serde(deserialize_with = "range::time_constant::of")]
-    pub time_ms: f64,
-}
-
-impl Filter {
-    /// How far its output is behind its input at a steady feed, as a time.
-    pub fn lag_s(&self) -> f64 {
-        match self.shape {
-            AccelShape::None => 0.0,
-            AccelShape::Exponential => self.time_ms / 1000.0,
-            AccelShape::Linear | AccelShape::Bell => self.time_ms / 2000.0,
-        }
-    }
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(rename_all = "snake_case")]
-pub(crate) enum AccelShape {
-    None,
-    Exponential,
-    Linear,
-    Bell,
-}
-
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-#[serde(deny_unknown_fields)]
-pub(crate) struct Rapid {
-    pub path: RapidPath,
-    /// A limit on the speed along a straight rapid, besides each axis's own.
-    #[serde(default, deserialize_with = "range::speed::optional")]
-    pub path_limit_mm_min: Option<f64>,
-    pub accel: Filter,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(rename_all = "snake_case")]
-pub(crate) enum RapidPath {
-    /// The axes arrive together.
-    Straight,
-    /// Each axis runs at its own rate, so the shorter moves end first.
-    DogLeg,
-}
-
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-#[serde(deny_unknown_fields)]
-pub(crate) struct Axes {
-    pub x: LinearAxis,
-    pub y: LinearAxis,
-    pub z: LinearAxis,
-    #[serde(default)]
-    pub a: Option<RotaryAxis>,
-    #[serde(default)]
-    pub b: Option<RotaryAxis>,
-    #[serde(default)]
-    pub c: Option<RotaryAxis>,
-}
-
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-#[serde(deny_unknown_fields)]
-pub(crate) struct LinearAxis {
-    /// The stored limits, in machine coordinates.
-    #[serde(default, deserialize_with = "range::coordinate::optional")]
-    pub min_mm: Option<f64>,
-    #[serde(default, deserialize_with = "range::coordinate::optional")]
-    pub max_mm: Option<f64>,
-    #[serde(deserialize_with = "range::speed::of")]
-    pub rapid_mm_min: f64,
-    #[serde(deserialize_with = "range::gain::of")]
-    pub gain_per_s: f64,
-    #[serde(default, deserialize_with = "range::share::of")]
-    pub feed_forward: f64,
-}
-
-impl LinearAxis {
-    /// How far the slide is behind its command at a steady feed, as a time.
-    pub fn lag_s(&self) -> f64 {
-        (1.0 - self.feed_forward) / self.gain_per_s
-    }
-}
-
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-#[serde(deny_unknown_fields)]
-pub(crate) struct RotaryAxis {
-    #[serde(deserialize_with = "range::speed::of")]
-    pub rapid_deg_min: f64,
-    #[serde(deserialize_with = "range::gain::of")]
-    pub gain_per_s: f64,
-    #[serde(default, deserialize_with = "range::share::of")]
-    pub feed_forward: f64,
-}
-
-impl Axes {
-    /// The settings of an axis. Inside the control a degree counts as a millimetre.
-    pub fn get(&self, axis: Axis) -> Option<LinearAxis> {
-        let rotary = match axis {
-            Axis::X => return Some(self.x.clone()),
-            Axis::Y => return Some(self.y.clone()),
-            Axis::Z => return Some(self.z.clone()),
-            Axis::A => self.a.as_ref()?,
-            Axis::B => self.b.as_ref()?,
-            Axis::C => self.c.as_ref()?,
-        };
-        Some(LinearAxis {
-            min_mm: None,
-            max_mm: None,
-            rapid_mm_min: rotary.rapid_deg_min,
-            gain_per_s: rotary.gain_per_s,
-            feed_forward: rotary.feed_forward,
-        })
-    }
-
-    /// The stored limits; infinite where there is none.
-    pub fn travel(&self) -> crate::geometry::Bounds {
-        crate::geometry::Bounds {
-            min: Pose::from_fn(|axis| self.get(axis).and_then(|a| a.min_mm).unwrap_or(f64::NEG_INFINITY)),
-            max: Pose::from_fn(|axis| self.get(axis).and_then(|a| a.max_mm).unwrap_or(f64::INFINITY)),
-        }
     }
 }
 
@@ -310,6 +190,18 @@ impl Machine {
         from_ron::<Self>(text, origin, VERSION)?.validated(origin)
     }
 
+    /// The text of a machine file that holds every key.
+    pub fn to_ron(&self) -> String {
+        let style = ron::ser::PrettyConfig::new().extensions(ron::extensions::Extensions::IMPLICIT_SOME);
+        ron::ser::to_string_pretty(self, style).expect("a machine is plain data") + "\n"
+    }
+
+    /// A time after which the filters and the position loops have mostly caught up.
+    pub fn longest_lag_s(&self) -> f64 {
+        let lags_s = self.axes.linear().map(|axis| (1.0 / axis.gain_per_s).max(axis.velocity_lag_ms / 500.0));
+        lags_s.into_iter().fold(self.accel.time_ms / 1000.0, f64::max)
+    }
+
     /// Checks what no single key can show.
     pub(super) fn validated(self, origin: &str) -> Result<Self, SettingsError> {
         let travel = self.axes.travel();
@@ -334,9 +226,11 @@ mod tests {
     }
 
     #[test]
-    fn every_preset_loads_under_its_own_name() {
+    fn every_preset_loads_under_its_own_name_and_saves_whole() {
         for (name, _) in PRESETS {
-            assert_eq!(Machine::load(name).unwrap().name, name);
+            let machine = Machine::load(name).unwrap();
+            assert_eq!(machine.name, name);
+            assert_eq!(Machine::from_ron(&machine.to_ron(), "saved"), Ok(machine));
         }
     }
 

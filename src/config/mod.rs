@@ -1,5 +1,7 @@
 //! What the user tells Aircut besides the program: the machine, and the job's setup.
 
+mod accel;
+mod axes;
 mod file;
 mod machine;
 mod overrides;
@@ -10,8 +12,11 @@ mod solid;
 mod tool;
 mod tool_table;
 
-pub(crate) use file::{SettingsError, read_text};
-pub(crate) use machine::{AccelShape, Corners, Filter, LinearAxis, Machine, PRESETS, RapidPath, StartUp};
+pub(crate) use accel::{AccelShape, Filter, LookAhead, RapidPath};
+pub(crate) use axes::LinearAxis;
+pub(crate) use file::{SettingsError, read_text, write_atomically};
+pub(crate) use machine::{Corners, Machine, PRESETS, StartUp};
+pub(crate) use overrides::Change;
 pub(crate) use sensing::{Drum, Homing, LoopCloses, PowerOn, SkipMethod};
 pub(crate) use setup::{Dialect, RadiusOffsets, Setup, WholeNumbers, WorkSystem};
 pub(crate) use solid::{Cylinder, Solid};

@@ -4,7 +4,45 @@ use serde_json::Value;
 
 use super::{Machine, SettingsError};
 
+/// One value in which two machines differ.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Change {
+    pub key: String,
+    pub old: String,
+    pub new: String,
+}
+
+impl Change {
+    /// As `--set` takes it.
+    pub fn assignment(&self) -> String {
+        format!("{}={}", self.key, self.new)
+    }
+}
+
 impl Machine {
+    /// What has to be set on `old` to make it this machine.
+    pub fn changes_from(&self, old: &Self) -> Vec<Change> {
+        let tree = |machine| serde_json::to_value(machine).unwrap_or_default();
+        let (mut changes, new) = (Vec::new(), tree(self));
+        compare("", &tree(old), &new, &mut changes);
+        // What all the axes with a key now have in common is one change.
+        let mut merged: Vec<Change> = Vec::new();
+        for mut change in changes {
+            if let Some((_, key)) = change.key.strip_prefix("axes.").and_then(|rest| rest.split_once('.')) {
+                let mut values = new["axes"].as_object().into_iter().flatten().filter_map(|(_, axis)| axis.get(key));
+                if values.all(|value| as_text(value) == change.new) {
+                    change.key = format!("axes.*.{key}");
+                }
+            }
+            match merged.iter_mut().find(|other| other.key == change.key) {
+                Some(other) if other.old.split(", ").any(|old| old == change.old) => {}
+                Some(other) => other.old = format!("{}, {}", other.old, change.old),
+                None => merged.push(change),
+            }
+        }
+        merged
+    }
+
     pub fn with_overrides<S: AsRef<str>>(self, assignments: &[S]) -> Result<Self, SettingsError> {
         let changed = assignments.iter().map(AsRef::as_ref).try_fold(self, |machine, assignment| {
             machine.with_override(assignment).map_err(|cause| SettingsError(format!("--set {assignment}: {cause}.")))
@@ -21,6 +59,26 @@ impl Machine {
         let mut tree = serde_json::to_value(self).map_err(|error| error.to_string())?;
         assign(&mut tree, &path, text.trim())?;
         serde_json::from_value(tree).map_err(|error| error.to_string())
+    }
+}
+
+fn compare(key: &str, old: &Value, new: &Value, changes: &mut Vec<Change>) {
+    match new {
+        Value::Object(fields) => {
+            for (name, field) in fields {
+                compare(format!("{key}.{name}").trim_start_matches('.'), &old[name], field, changes);
+            }
+        }
+        _ if old != new => changes.push(Change { key: key.into(), old: as_text(old), new: as_text(new) }),
+        _ => {}
+    }
+}
+
+fn as_text(value: &Value) -> String {
+    match value {
+        Value::Null => "none".into(),
+        Value::String(text) => text.clone(),
+        _ => value.as_f64().map_or_else(|| value.to_string(), |number| number.to_string()),
     }
 }
 
@@ -80,6 +138,21 @@ mod tests {
         assert_eq!([axes.x.gain_per_s, axes.z.gain_per_s, axes.a.unwrap().gain_per_s], [45.0; 3]);
         assert_eq!(set("axes.*.max_mm=7.5").unwrap().axes.y.max_mm, Some(7.5));
         assert_eq!(set("accel.shape=none").unwrap().accel.shape, AccelShape::None);
+    }
+
+    #[test]
+    fn the_changes_between_two_machines_turn_one_into_the_other() {
+        let (old, assignments) = (
+            Machine::load("mill").unwrap(),
+            [
+                "accel.shape=linear",
+                "look_ahead.corner_step_mm_min=none",
+                "axes.*.gain_per_s=52.5",
+                "axes.y.feed_forward=1",
+            ],
+        );
+        let changes = old.clone().with_overrides(&assignments).unwrap().changes_from(&old);
+        assert_eq!(Vec::from_iter(changes.iter().map(super::Change::assignment)), assignments);
     }
 
     #[test]

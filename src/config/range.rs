@@ -53,6 +53,8 @@ ranges! {
     positive: f64 = 1e-4..=1e7;
     speed: f64 = 1.0..=1e7;
     delay: f64 = 0.0..=100.0;
+    backlash: f64 = 0.0..=10.0;
+    friction: f64 = 0.0..=1000.0;
     drum_speed: f64 = 1.0..=3600.0;
     share: f64 = 0.0..=1.0;
     period: f64 = 0.1..=100.0;

@@ -41,6 +41,9 @@ pub(crate) struct Setup {
     pub fixtures: Vec<Solid>,
     /// Absent, the machine starts homed.
     pub power_on: Option<PowerOn>,
+    /// The contour error beyond which a cut is a finding.
+    #[serde(deserialize_with = "range::positive::optional")]
+    pub tolerance_mm: Option<f64>,
     pub variables: BTreeMap<u32, f64>,
     /// The block delete switches, 1 to 9, that are on.
     pub block_delete: BTreeSet<u8>,
@@ -217,6 +220,7 @@ impl Setup {
             self.tools.insert(*number, Tool { length_mm, true_length_mm, overtravel_mm, ..tool.clone() });
             self.radius_offsets_mm.remove(number);
         }
+        self.tolerance_mm = top.tolerance_mm.or(self.tolerance_mm);
         self.stock = top.stock.or(self.stock);
         self.power_on = self.power_on.or(top.power_on);
         self.fixtures.extend(&top.fixtures);

@@ -44,6 +44,10 @@ impl Findings {
         }
     }
 
+    pub fn has(&self, rule: Rule) -> bool {
+        self.by_rule.contains_key(&rule)
+    }
+
     pub fn verdict(&self) -> Verdict {
         if self.by_rule.values().flatten().any(|finding| finding.severity == Severity::Error) {
             Verdict::Failed

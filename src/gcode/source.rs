@@ -1,6 +1,6 @@
 //! The text of one file, with an index of its lines.
 
-use std::io::{self, Read, Write};
+use std::io::{self, Read};
 use std::ops::Range;
 use std::path::{Path, PathBuf};
 
@@ -55,21 +55,14 @@ impl Source {
         Self { encoding, ..Self::new(name, text) }
     }
 
-    /// Writes the text in its own encoding. The old file stays whole until the new one is.
+    /// Writes the text in its own encoding.
     pub fn write(&self, path: &Path) -> io::Result<()> {
         let bytes = self.encoding.encode(&self.text).map_err(|offset| {
             let character = self.text[offset..].chars().next().unwrap_or_default();
             let (line, encoding) = (self.line_at(offset) + 1, self.encoding.name());
             io::Error::other(format!("`{character}` on line {line} does not exist in the file's encoding, {encoding}"))
         })?;
-        let path = path.canonicalize().or_else(|_| std::path::absolute(path))?;
-        // Opening it first refuses a read-only file, and gives a new one the usual permissions.
-        let permissions = std::fs::File::options().append(true).create(true).open(&path)?.metadata()?.permissions();
-        let mut file = tempfile::NamedTempFile::new_in(path.parent().unwrap_or(&path))?;
-        file.write_all(&bytes)?;
-        file.as_file().set_permissions(permissions)?;
-        file.as_file().sync_all()?;
-        file.persist(&path).map(drop).map_err(|error| error.error)
+        crate::config::write_atomically(path, &bytes)
     }
 
     pub fn text(&self) -> &str {

@@ -152,6 +152,24 @@ impl Segment {
         }
     }
 
+    /// The unit direction of travel along all six axes.
+    pub fn tangent_at(&self, fraction: f64) -> Pose {
+        let mut along = self.end - self.start;
+        if let Some(arc) = &self.arc {
+            along = arc.plane.place(self.heading_at(fraction, arc.plane) * arc.length_in_plane_mm(), along);
+        }
+        let per_travel = 1.0 / self.travel().max(SAME_POINT_MM);
+        Pose(along.0.map(|part| part * per_travel))
+    }
+
+    /// The piece between two fractions of the way.
+    pub fn piece(&self, from: f64, to: f64) -> Self {
+        let (start, end) = (self.point_at(from), self.point_at(to));
+        self.arc.map_or(Self::line(start, end), |arc| {
+            Self::swept(start, end, arc.plane, arc.centre, arc.sweep_rad * (to - from))
+        })
+    }
+
     /// The same shape with other end points, which for an arc lie on or near its circle.
     ///
     /// An end that is pulled back past the other leaves nothing of the segment: `None`.

@@ -133,10 +133,15 @@ impl Interpreter {
             G::Work | G::ExtendedWork => self.select_work_system(given, words)?,
             G::ExactStopMode(on) => {
                 modes.exact_stop = on;
-                if !self.job.dialect.is_fanuc_like() || !self.job.dialect_chosen {
-                    words.take(Address::P);
+                if !self.job.dialect.is_fanuc_like() || (!self.job.dialect_chosen && words.has(Address::P)) {
+                    self.blend_within(Address::P, words);
                     words.take(Address::Q);
                 }
+            }
+            G::LookAhead => self.switch_look_ahead(words),
+            G::Smoothness => {
+                self.blend_within(Address::E, words);
+                words.take(Address::P);
             }
             G::ScalingOff => self.place_with(|placement| placement.scaling = None),
             G::RotationOff => self.place_with(|placement| placement.rotation = None),

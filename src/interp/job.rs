@@ -12,11 +12,13 @@ use crate::gcode::{Label, Source, Survey, Syntax, foreign_language, tools_in_com
 use crate::geometry::{Pose, Units};
 use crate::stock::Scene;
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(crate) struct Job {
     pub machine: Machine,
     /// Nothing is held against the limits of a machine that was only inferred.
     pub machine_chosen: bool,
+    /// Nor is a servo alarm an error, unless the machine was chosen or changed.
+    pub servo_chosen: bool,
     pub setup: Setup,
     pub dialect: Dialect,
     /// A code of another dialect is an error only if the user named this one.
@@ -91,6 +93,7 @@ impl Job {
             scene: Scene::new(&setup, part_origin(&setup, &machine).xyz()),
             machine,
             machine_chosen: setup.machine.is_some() || sets_travel,
+            servo_chosen: setup.machine.is_some() || !overrides.is_empty(),
             dialect_chosen: setup.dialect.is_some(),
             conventions: Conventions::of(dialect),
             setup,
@@ -103,6 +106,16 @@ impl Job {
             main,
             program,
         })
+    }
+
+    /// The same job on a machine whose control is set otherwise.
+    pub fn on(&self, machine: &Machine) -> Arc<Self> {
+        Arc::new(Self { machine: machine.clone(), servo_chosen: true, ..self.clone() })
+    }
+
+    /// Whether S is the power of a beam, which changes without a stop.
+    pub fn is_laser(&self) -> bool {
+        self.survey.is_laser() && self.machine.spindle.run_up_s_per_10000_rpm == 0.0
     }
 
     pub fn source(&self) -> &Arc<Source> {
@@ -137,6 +150,7 @@ fn part_origin(setup: &Setup, machine: &Machine) -> Pose {
 
 fn usual_machine(dialect: Dialect) -> Result<Machine, crate::config::SettingsError> {
     let mut machine = Machine::load(if dialect == Dialect::Grbl { "router" } else { "mill" })?;
+    machine.look_ahead.enabled = dialect != Dialect::Fanuc;
     if dialect == Dialect::LinuxCnc {
         machine.rapid.path = RapidPath::Straight;
         machine.tool_change.retract = false;

@@ -43,7 +43,7 @@ use std::sync::Arc;
 pub(crate) use assumption::Assumption;
 pub(crate) use job::Job;
 pub(crate) use skip::SkipOutcome;
-pub(crate) use step::{Action, Datum, Move, MoveKind, Status, Step};
+pub(crate) use step::{Action, Datum, LookAheadMode, Move, MoveKind, Status, Step};
 
 use crate::finding::{Finding, Place, Rule, Severity};
 use crate::gcode::{Block, Source};
@@ -190,6 +190,11 @@ impl Interpreter {
     /// How far through the main file the program has come, from 0 to 1.
     pub fn progress(&self) -> f32 {
         self.flow.main_line() as f32 / self.job.source().line_count() as f32
+    }
+
+    /// Whether no subprogram or macro is running.
+    pub fn is_in_main(&self) -> bool {
+        self.flow.is_in_main()
     }
 
     /// The files read so far. A [`Place`] indexes them.

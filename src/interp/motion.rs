@@ -4,7 +4,7 @@ use super::codes::G;
 use super::conventions::{DwellUnit, RotaryFeed};
 use super::modes::{FeedMode, Motion};
 use super::words::Words;
-use super::{Action, Interpreter, Move, MoveKind};
+use super::{Action, Interpreter, LookAheadMode, Move, MoveKind};
 use crate::config::{Dialect, WholeNumbers};
 use crate::finding::{Checked, Finding, Rule};
 use crate::gcode::Address;
@@ -131,8 +131,9 @@ impl Interpreter {
         if kind != MoveKind::Rapid {
             self.nominal_time_s += 60.0 * fed_mm / feed_mm_min;
         }
-        let (exact_stop, datums) = (self.state.modes.exact_stop, self.state.datums);
-        let motion = Move { segment, kind, feed_mm_min, speed_per_feed: travel / fed_mm, exact_stop, datums };
+        let (exact_stop, look_ahead, datums) = (self.state.modes.exact_stop, self.state.look_ahead, self.state.datums);
+        let motion =
+            Move { segment, kind, feed_mm_min, speed_per_feed: travel / fed_mm, exact_stop, look_ahead, datums };
         self.watch_move(&motion);
         self.emit(Action::Move(motion));
     }
@@ -154,6 +155,23 @@ impl Interpreter {
             RotaryFeed::AtDiameterMm(diameter_mm) => (diameter_mm / 2.0).to_radians(),
         };
         length_mm.hypot(segment.rotation_deg() * mm_per_deg)
+    }
+
+    /// G05, G05.1 and G08, whose P or Q is zero for off.
+    pub(super) fn switch_look_ahead(&mut self, words: &Words<'_>) {
+        if let Some(level) = words.peek(Address::Q).or(words.peek(Address::P)) {
+            self.state.look_ahead = if level == 0.0 { LookAheadMode::Off } else { LookAheadMode::On };
+        }
+        words.take_all_but_axes();
+    }
+
+    /// G64 P and G187 E.
+    pub(super) fn blend_within(&mut self, address: Address, words: &Words<'_>) {
+        self.state.look_ahead = match words.take(address).filter(|&tolerance| tolerance > 0.0) {
+            Some(tolerance) => LookAheadMode::Blending { within_mm: (tolerance * self.state.modes.units.mm()) as f32 },
+            None if self.state.look_ahead == LookAheadMode::On => LookAheadMode::On,
+            None => LookAheadMode::AsMachine,
+        };
     }
 
     /// Makes the move just emitted wait until the axes are in position.

@@ -8,7 +8,7 @@ use super::cycles::CycleData;
 use super::frame::{Frame, Placement};
 use super::modes::Modes;
 use super::practice::Vigilance;
-use super::step::Datum;
+use super::step::{Datum, LookAheadMode};
 use crate::geometry::{Axis, AxisSet, Pose, Turn};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -25,6 +25,7 @@ pub(super) struct State {
     pub polar: PolarPoint,
     /// F in millimetres, a minute or a revolution. Inverse time is not modal, and is not kept.
     pub feed_mm: f64,
+    pub look_ahead: LookAheadMode,
     pub speed_rpm: f64,
     pub spindle: Option<Turn>,
     pub rigid_tap: bool,
@@ -101,6 +102,7 @@ impl State {
             frame_datums: [Datum::Start; 3],
             polar: PolarPoint::default(),
             feed_mm: 0.0,
+            look_ahead: LookAheadMode::AsMachine,
             speed_rpm: 0.0,
             spindle: None,
             rigid_tap: false,

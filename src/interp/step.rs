@@ -53,6 +53,7 @@ pub(crate) struct Move {
     /// The speed along the whole move over the feed: above 1 where F leaves an axis out of count.
     pub speed_per_feed: f64,
     pub exact_stop: bool,
+    pub look_ahead: LookAheadMode,
     /// What the end point's X, Y and Z are measured from.
     pub datums: [Datum; 3],
 }
@@ -73,6 +74,19 @@ impl MoveKind {
     pub fn is_skip(self) -> bool {
         matches!(self, Self::Skip { .. })
     }
+}
+
+/// What the program has said about acc/dec before interpolation.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(crate) enum LookAheadMode {
+    #[default]
+    AsMachine,
+    Off,
+    On,
+    /// On, and a corner may be passed as fast as an arc that misses it by this.
+    Blending {
+        within_mm: f32,
+    },
 }
 
 /// Only a position that is measured from the machine's own zero can be held against its travel.

@@ -46,6 +46,16 @@ impl AccelFilter {
         }
     }
 
+    /// Forgets what it holds.
+    pub fn clear(&mut self) {
+        match self {
+            Self::None => {}
+            Self::Exponential(lag) => lag.held = 0.0,
+            Self::Linear(average) => average.clear(),
+            Self::Bell(averages) => averages.iter_mut().for_each(MovingAverage::clear),
+        }
+    }
+
     /// The pulses that have gone in and not yet come out.
     #[inline]
     pub fn held(&self) -> f64 {
@@ -122,6 +132,11 @@ impl MovingAverage {
             leaving: [newer, 1.0 - newer - older, older],
             draining: 0,
         }
+    }
+
+    fn clear(&mut self) {
+        self.history.fill(0.0);
+        (self.held, self.draining) = (0.0, 0);
     }
 
     fn is_empty(&self) -> bool {

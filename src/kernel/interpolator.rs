@@ -42,7 +42,8 @@ pub(crate) struct Traverse {
     pub segment: Segment,
     pub kind: MoveKind,
     pub exact_stop: bool,
-    travel: f64,
+    /// Along all six axes.
+    pub travel: f64,
     pub done: f64,
     /// Below 1 only if a stored limit cuts the move short.
     pub last: f64,
@@ -87,6 +88,11 @@ impl Traverse {
         self.per_s(feed_override) * self.travel
     }
 
+    /// Whatever the override.
+    pub fn top_speed_mm_s(&self) -> f64 {
+        self.fastest_per_s * self.travel
+    }
+
     /// Of each axis in a straight move, with no override.
     pub fn velocity(&self) -> Pose {
         Pose::from_fn(|axis| (self.segment.end[axis] - self.segment.start[axis]) * self.per_s(1.0))
@@ -107,6 +113,17 @@ impl Traverse {
         (beyond >= -1e-9 * time_s * per_s && per_s > 0.0).then(|| {
             self.done = self.last;
             (beyond / per_s).max(0.0)
+        })
+    }
+
+    /// Goes on for a distance that look-ahead has set. If the move ends before that, gives the distance left over.
+    #[inline]
+    pub fn advance_by(&mut self, distance_mm: f64) -> Option<f64> {
+        let beyond_mm = distance_mm - (self.last - self.done) * self.travel;
+        self.done = (self.done + distance_mm / self.travel).min(self.last);
+        (beyond_mm >= -1e-9).then(|| {
+            self.done = self.last;
+            beyond_mm.max(0.0)
         })
     }
 

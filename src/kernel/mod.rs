@@ -1,21 +1,26 @@
-//! Moves to motion: the interpolator, acc/dec and the servo loops.
+//! Moves to motion: look-ahead, the interpolator, acc/dec and the servo loops.
 //!
 //! Once a period the interpolator works out where the axes are to be at its end. The period is
 //! then run in ticks of at most a millisecond, which share its travel evenly in whole pulses.
 //!
 //! The kernel knows nothing of programs, threads or the wall clock. It is plain data: a clone is
-//! a checkpoint, and nothing is allocated after [`Kernel::new`].
+//! a checkpoint, and a tick allocates nothing.
 
 mod accel;
+mod backlash;
+mod drive;
 mod drum;
 mod homing;
 mod interpolator;
 mod limits;
+mod look_ahead;
 mod measuring;
 mod origin;
+mod planner;
 mod readouts;
 mod servo;
 mod skip;
+mod speed_limits;
 #[cfg(test)]
 mod tests;
 
@@ -25,18 +30,32 @@ pub(crate) use drum::{Drum, DrumPhase};
 pub(crate) use homing::{HomingPhase, is_on_dog};
 pub(crate) use interpolator::Traverse;
 pub(crate) use limits::Breach;
+pub(crate) use servo::{Channel, Servo};
 pub(crate) use skip::{POLL_S, Touch};
 
 use crate::config::{Homing, Machine};
 use crate::geometry::{Axis, AxisSet, Bounds, Pose};
 use crate::interp::{Move, MoveKind};
 use interpolator::Speeds;
-use servo::{Channel, Servo};
+use planner::Planner;
 use skip::{Measurement, SkipUnit};
+use speed_limits::SpeedLimits;
 
 const LONGEST_TICK_MS: f64 = 1.0;
 const AT_REST_PULSES: f64 = 0.5;
 pub(crate) const MOST_FEED_OVERRIDE: f64 = 2.0;
+
+/// An axis that has not settled after this long, and this many of its lags, never will.
+const PATIENCE_S: f64 = 3.0;
+const PATIENCE_LAGS: f64 = 40.0;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum ServoFault {
+    /// Its following error is beyond the limit.
+    Lagging(Axis),
+    /// It would not come to rest, and has been braked.
+    Oscillating(Axis),
+}
 
 #[derive(Clone, Debug)]
 pub(crate) struct Kernel {
@@ -46,6 +65,9 @@ pub(crate) struct Kernel {
     pub feed_hold: bool,
     servos: ArrayVec<(Axis, Servo), 6>,
     speeds: Speeds,
+    speed_limits: SpeedLimits,
+    planner: Planner,
+    planned_speed_mm_s: f64,
     travel: Option<Bounds>,
     pulse_mm: f64,
     pulses_per_mm: f64,
@@ -55,7 +77,7 @@ pub(crate) struct Kernel {
     ticks: u64,
     /// These two are asked for after every tick, so the tick works them out.
     actual: Pose,
-    lagging_axis: Option<Axis>,
+    fault: Option<ServoFault>,
     skip_unit: SkipUnit,
     measurement: Option<Measurement>,
     homing: Homing,
@@ -71,6 +93,10 @@ pub(crate) struct Kernel {
     dropped_at: Option<f64>,
     /// The task waits until every axis is within this many pulses of its counter.
     settle_within: Option<f64>,
+    /// The time spent so, in all and when the last such wait ended.
+    settling_s: f64,
+    settled_at_s: f64,
+    patience_s: f64,
 }
 
 #[derive(Clone, Debug)]
@@ -83,6 +109,8 @@ struct Period {
     channel: Channel,
     /// While it is being planned, the time not yet given to any task.
     unplanned_s: f64,
+    /// Within a stretch, the distance not yet given to any move.
+    distance_left_mm: Option<f64>,
     /// Once it is planned, the ticks not yet run.
     ticks_left: u32,
 }
@@ -118,6 +146,9 @@ impl Kernel {
             feed_hold: false,
             servos: Axis::ALL.into_iter().filter_map(servo).collect(),
             speeds: Speeds::of(machine),
+            speed_limits: SpeedLimits::of(machine),
+            planner: Planner::new(&machine.look_ahead, length_ticks * tick_s),
+            planned_speed_mm_s: 0.0,
             travel: (judge_travel && has_limits).then_some(travel),
             pulse_mm,
             pulses_per_mm: 1.0 / pulse_mm,
@@ -126,11 +157,11 @@ impl Kernel {
             tick_s,
             ticks: 0,
             actual: Pose::ZERO,
-            lagging_axis: None,
+            fault: None,
             skip_unit: SkipUnit::new(machine),
             measurement: None,
             homing: machine.homing.clone(),
-            homing_sign: Pose::from_fn(|axis| if travel.max[axis] > -travel.min[axis] { -1.0 } else { 1.0 }),
+            homing_sign: Pose::from_fn(|axis| machine.axes.get(axis).map_or(1.0, |axis| axis.homing_sign())),
             unhomed: AxisSet::NONE,
             displacement: Pose::ZERO,
             drum: machine.tool_change.drum.as_ref().map(|drum| Drum::new(drum, tick_s)),
@@ -141,11 +172,15 @@ impl Kernel {
                 to: Pose::ZERO,
                 channel: Channel::default(),
                 unplanned_s: length_ticks * tick_s,
+                distance_left_mm: None,
                 ticks_left: 0,
             },
             task: Task::None,
             dropped_at: None,
             settle_within: None,
+            settling_s: 0.0,
+            settled_at_s: 0.0,
+            patience_s: PATIENCE_S + PATIENCE_LAGS * machine.longest_lag_s().max(machine.rapid.accel.lag_s()),
         }
     }
 
@@ -157,13 +192,18 @@ impl Kernel {
                 let is_moving = self.period.to != self.period.from
                     || self.servos.iter().any(|(_, servo)| servo.unsettled() > width);
                 if is_moving || self.measurement.as_ref().is_some_and(Measurement::is_busy) {
+                    self.settling_s += self.period.unplanned_s;
                     break;
                 }
-                self.settle_within = None;
+                (self.settle_within, self.settled_at_s) = (None, self.settling_s);
             }
             let left_over_s = match &mut self.task {
-                Task::None if self.feed_hold => None,
+                Task::None if self.feed_hold && self.planner.is_idle() => None,
                 Task::None => return true,
+                Task::Move(_) if !self.planner.is_idle() => match self.follow_plan() {
+                    true => continue,
+                    false => break,
+                },
                 Task::Move(traverse) if self.feed_hold && traverse.kind != MoveKind::Tap => None,
                 Task::Move(traverse) => {
                     let left_over_s = traverse.advance(self.period.unplanned_s, self.feed_override);
@@ -214,27 +254,29 @@ impl Kernel {
     #[inline]
     pub fn begin_move(&mut self, motion: &Move) -> Option<Breach> {
         let traverse = Traverse::new(motion, &self.speeds, MOST_FEED_OVERRIDE);
-        let breach = self
-            .travel
-            .as_ref()
-            .filter(|_| self.is_homed())
-            .and_then(|travel| limits::first_breach(&traverse, motion.datums, travel));
+        let breach = self.breach(&traverse, motion);
         match motion.kind {
-            MoveKind::Rapid => self.settle(),
+            MoveKind::Rapid if !self.is_in_stretch() => self.settle(),
             MoveKind::Skip { .. } => {
                 self.settle();
                 self.measurement = Some(self.skip_unit.arm(traverse.velocity(), self.moment()));
             }
-            MoveKind::Cut | MoveKind::Tap => {}
+            MoveKind::Rapid | MoveKind::Cut | MoveKind::Tap => {}
         }
         (self.task, self.dropped_at) = (Task::Move(traverse), None);
         breach
+    }
+
+    #[inline]
+    fn breach(&self, traverse: &Traverse, motion: &Move) -> Option<Breach> {
+        limits::first_breach(traverse, motion.datums, self.travel.as_ref().filter(|_| self.is_homed())?)
     }
 
     /// Ends the move just begun on the limit, as a control does.
     pub fn stop_at(&mut self, breach: Breach) {
         if let Task::Move(traverse) = &mut self.task {
             traverse.last = breach.fraction;
+            self.planner.shorten_to(breach.fraction);
         }
     }
 
@@ -263,6 +305,7 @@ impl Kernel {
     fn drop_task(&mut self) {
         self.dropped_at = self.traverse().map(|traverse| traverse.done).or(self.dropped_at);
         self.task = Task::None;
+        self.planner.clear();
         self.come_to_rest();
     }
 
@@ -273,7 +316,7 @@ impl Kernel {
         period.ticks_left -= 1;
         self.ticks += 1;
         let still_to_come = f64::from(period.ticks_left) * period.share_of_a_tick;
-        self.lagging_axis = None;
+        self.fault = None;
         for (axis, servo) in &mut self.servos {
             let (from, to) = (period.from[*axis], period.to[*axis]);
             if from == to && servo.is_at_rest() {
@@ -283,7 +326,7 @@ impl Kernel {
             servo.tick((pulses + 0.5f64.copysign(pulses)) as i64, period.channel);
             self.actual[*axis] = servo.slide() * self.pulse_mm + self.displacement[*axis];
             if servo.following_error().abs() > self.error_limit_pulses {
-                self.lagging_axis = Some(*axis);
+                self.fault = Some(ServoFault::Lagging(*axis));
             }
         }
         if let Some(drum) = self.drum.as_mut().filter(|drum| drum.is_busy()) {
@@ -291,10 +334,22 @@ impl Kernel {
         }
         if period.ticks_left == 0 {
             let period_s = f64::from(period.length_ticks) * self.tick_s;
-            (period.from, period.unplanned_s) = (period.to, period_s);
+            (period.from, period.unplanned_s, period.distance_left_mm) = (period.to, period_s, None);
+            if self.settling_s - self.settled_at_s > self.patience_s {
+                self.brake();
+            }
             if matches!(self.task, Task::Wait { .. }) {
                 self.pass_idle_periods(period_s, until_s);
             }
+        }
+    }
+
+    #[cold]
+    fn brake(&mut self) {
+        let worst = self.servos.iter().max_by(|a, b| a.1.unsettled().total_cmp(&b.1.unsettled()));
+        (self.fault, self.settled_at_s) = (worst.map(|&(axis, _)| ServoFault::Oscillating(axis)), self.settling_s);
+        for (axis, servo) in &mut self.servos {
+            self.displacement[*axis] -= servo.brake() * self.pulse_mm;
         }
     }
 

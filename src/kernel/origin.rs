@@ -5,7 +5,7 @@ use super::homing::{HomingPhase, Return};
 use super::servo::Channel;
 use super::{Kernel, Task};
 use crate::config::PowerOn;
-use crate::geometry::{Axis, AxisSet};
+use crate::geometry::{Axis, AxisSet, Pose};
 
 impl Kernel {
     /// Puts the slides and the drum where `state` says. The counters are zero, and so wrong.
@@ -16,6 +16,16 @@ impl Kernel {
         }
         self.actual = self.displacement;
         self.turn_drum_to(state.drum_deg, false);
+    }
+
+    /// Puts a machine that is at rest somewhere else, with the control knowing.
+    pub fn place_at(&mut self, pose: Pose) {
+        (self.period.from, self.period.to, self.task, self.measurement) = (pose, pose, Task::None, None);
+        for (axis, servo) in &mut self.servos {
+            servo.set_counter((pose[*axis] * self.pulses_per_mm).round() as i64);
+            self.actual[*axis] = servo.slide() * self.pulse_mm;
+        }
+        (self.displacement, self.unhomed) = (Pose::ZERO, AxisSet::NONE);
     }
 
     /// Puts the drum at an angle, with or without the control knowing.
@@ -60,7 +70,7 @@ impl Kernel {
                 sign * axis_return.plan(sign * self.period.to[axis], positions_mm, period_s, &self.homing);
             if axis_return.phase == HomingPhase::Arrived {
                 // The grid point is now called zero. Nothing moves for that.
-                let pulses = self.servos[axis as usize].1.zero_counter();
+                let pulses = self.servos[axis as usize].1.set_counter(0);
                 self.displacement[axis] += pulses as f64 * self.pulse_mm;
                 (self.period.from[axis], self.period.to[axis], *slot) = (0.0, 0.0, None);
                 self.unhomed.set(axis, false);

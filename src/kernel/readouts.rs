@@ -1,8 +1,8 @@
 //! What can be read from the kernel, in millimetres and machine coordinates.
 
 use super::servo::Servo;
-use super::{Kernel, Task, Traverse};
-use crate::geometry::{Axis, Pose};
+use super::{Kernel, ServoFault, Task, Traverse};
+use crate::geometry::Pose;
 
 impl Kernel {
     /// How long the task just begun will take, with no override.
@@ -48,7 +48,7 @@ impl Kernel {
     }
 
     pub fn encoder(&self) -> Pose {
-        self.pose(Servo::slide)
+        self.pose(Servo::encoder)
     }
 
     /// Where the slides really are.
@@ -62,10 +62,23 @@ impl Kernel {
         self.pose(|servo| servo.error_register() as f64)
     }
 
-    /// An axis whose following error is beyond the limit.
+    /// In the last tick.
     #[inline]
-    pub fn lagging_axis(&self) -> Option<Axis> {
-        self.lagging_axis
+    pub fn fault(&self) -> Option<ServoFault> {
+        self.fault
+    }
+
+    /// Whether any drive has ever been asked for more speed or acceleration than it has.
+    pub fn has_met_limit(&self) -> bool {
+        self.servos.iter().any(|(_, servo)| servo.has_met_limit())
+    }
+
+    /// The time up to which tasks have been planned, and how much of it was spent waiting to be in position.
+    pub fn planned_and_settling_s(&self) -> [f64; 2] {
+        let period = &self.period;
+        let within_s = f64::from(period.length_ticks) * self.tick_s - period.unplanned_s;
+        let ahead_s = if period.ticks_left == 0 { within_s } else { f64::from(period.ticks_left) * self.tick_s };
+        [self.time_s() + ahead_s, self.settling_s]
     }
 
     pub fn distance_to_go(&self) -> Pose {
@@ -78,6 +91,7 @@ impl Kernel {
     /// The speed at which the interpolator is moving.
     pub fn feed_mm_min(&self) -> f64 {
         match &self.task {
+            Task::Move(_) if self.is_in_stretch() => self.planned_speed_mm_s * 60.0,
             Task::Move(traverse)
                 if self.period.to != self.period.from || !(self.feed_hold || self.settle_within.is_some()) =>
             {

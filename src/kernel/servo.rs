@@ -1,45 +1,68 @@
 //! One axis from the position counter to the slide: acc/dec, the error register and the position loop.
 //!
 //! ```text
-//! counter ─→ acc/dec ─→(+)─→ error register ─→ Kp ─→(+)─→ motor ─┬→ slide
-//!                 │     −↑                           ↑           │
-//!                 │      └────────── encoder ────────│───────────┘
+//! counter ─→ acc/dec ─→(+)─→ error register ─→ Kp ─→(+)─→ drive ─→ motor ─┬→ backlash ─→ slide
+//!                 │     −↑                           ↑                    │
+//!                 │      └────────── encoder ────────│────────────────────┘
 //!                 └────────── feed-forward α ────────┘
 //! ```
 
 use super::accel::{AccelFilter, FirstOrderLag};
+use super::backlash::Backlash;
+use super::drive::Drive;
 use crate::config::{LinearAxis, Machine};
 
 /// Cuts and rapids have a filter each, and what one still holds drains while the other runs.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub(super) enum Channel {
+pub(crate) enum Channel {
     #[default]
     Cutting,
     Rapid,
 }
 
+#[derive(Clone, Debug)]
+#[allow(clippy::large_enum_variant, reason = "a tick should follow no pointer")]
+enum PositionLoop {
+    /// With speed = Kp·error + α·commanded speed, the error is a first-order lag of 1 − α of the command.
+    Ideal {
+        lag: FirstOrderLag,
+        unforwarded: f64,
+    },
+    Real(Drive),
+}
+
 /// All positions are in pulses.
 #[derive(Clone, Debug)]
-pub(super) struct Servo {
+pub(crate) struct Servo {
     /// What the interpolator has handed out.
     counter: i64,
     filters: [AccelFilter; 2],
-    /// With speed = Kp·error + α·commanded speed, the error is a first-order lag of 1 − α of the command.
-    error: FirstOrderLag,
-    unforwarded: f64,
-    /// The filters' content, kept because every tick asks for it.
+    position_loop: PositionLoop,
+    backlash: Option<Backlash>,
+    /// These are kept because every tick asks for them. `lost_motion` is the slide less the encoder.
     in_filters: f64,
+    error: f64,
+    lost_motion: f64,
     is_at_rest: bool,
 }
 
 impl Servo {
     pub fn new(axis: &LinearAxis, machine: &Machine, tick_s: f64) -> Self {
+        let pulse_mm = machine.control.pulse_mm();
+        let position_loop = if axis.has_ideal_drive() {
+            let lag = FirstOrderLag::new(1.0 / (axis.gain_per_s * tick_s));
+            PositionLoop::Ideal { lag, unforwarded: 1.0 - axis.feed_forward }
+        } else {
+            PositionLoop::Real(Drive::new(axis, tick_s, pulse_mm))
+        };
         Self {
             counter: 0,
             filters: [machine.accel, machine.rapid.accel].map(|settings| AccelFilter::new(settings, tick_s)),
-            error: FirstOrderLag::new(1.0 / (axis.gain_per_s * tick_s)),
-            unforwarded: 1.0 - axis.feed_forward,
+            position_loop,
+            backlash: Backlash::new(axis.backlash_mm / pulse_mm, axis.backlash_comp_mm / pulse_mm, axis.homing_sign()),
             in_filters: 0.0,
+            error: 0.0,
+            lost_motion: 0.0,
             is_at_rest: true,
         }
     }
@@ -56,8 +79,32 @@ impl Servo {
             filtered += draining.pass(0.0);
             self.in_filters += draining.held();
         }
-        self.error.pass(filtered * self.unforwarded);
-        self.is_at_rest = self.error.held == 0.0 && running.is_empty() && draining.is_empty();
+        let before = self.error + self.backlash.as_mut().map_or(0.0, |backlash| backlash.compensate(filtered));
+        self.error = match &mut self.position_loop {
+            PositionLoop::Ideal { lag, unforwarded } => {
+                lag.held = before;
+                lag.pass(filtered * *unforwarded);
+                lag.held
+            }
+            PositionLoop::Real(drive) => drive.tick(before, filtered),
+        };
+        if let Some(backlash) = &mut self.backlash {
+            self.lost_motion = backlash.follow(before + filtered - self.error);
+        }
+        self.is_at_rest = self.error == 0.0 && running.is_empty() && draining.is_empty();
+    }
+
+    /// Stops the motor where it is, as the brake does after an alarm. Gives the error that is forgotten.
+    pub fn brake(&mut self) -> f64 {
+        if let PositionLoop::Real(drive) = &mut self.position_loop {
+            drive.stop();
+        }
+        std::mem::take(&mut self.error)
+    }
+
+    /// Whether the drive has ever been asked for more speed or acceleration than it has.
+    pub fn has_met_limit(&self) -> bool {
+        matches!(&self.position_loop, PositionLoop::Real(drive) if drive.has_met_limit)
     }
 
     pub fn is_at_rest(&self) -> bool {
@@ -68,9 +115,9 @@ impl Servo {
         self.counter
     }
 
-    /// Calls the present position zero, and gives what the counter held.
-    pub fn zero_counter(&mut self) -> i64 {
-        std::mem::take(&mut self.counter)
+    /// Gives the present position another name, and says what the counter held.
+    pub fn set_counter(&mut self, counter: i64) -> i64 {
+        std::mem::replace(&mut self.counter, counter)
     }
 
     /// The position after acc/dec.
@@ -78,24 +125,31 @@ impl Servo {
         self.counter as f64 - self.in_filters
     }
 
+    /// Where the control takes the slide to be.
+    #[inline]
+    pub fn encoder(&self) -> f64 {
+        self.filtered() - self.error
+    }
+
     /// Where the slide really is.
     #[inline]
     pub fn slide(&self) -> f64 {
-        self.filtered() - self.error.held
+        self.encoder() + self.lost_motion
     }
 
     #[inline]
     pub fn following_error(&self) -> f64 {
-        self.error.held
+        self.error
     }
 
     /// The whole pulses that have come out of acc/dec and not yet back from the encoder.
     pub fn error_register(&self) -> i64 {
-        self.filtered().round() as i64 - self.slide().round() as i64
+        self.filtered().round() as i64 - self.encoder().round() as i64
     }
 
-    /// An upper bound on how far the slide has still to go.
+    /// About the most that the slide has still to go.
     pub fn unsettled(&self) -> f64 {
-        self.in_filters.abs() + self.error.held.abs()
+        let coasting = if let PositionLoop::Real(drive) = &self.position_loop { drive.coasting() } else { 0.0 };
+        self.in_filters.abs() + self.error.abs() + coasting
     }
 }

@@ -1,15 +1,23 @@
 //! Experiments on the real kernel. `aircut lab` and the window show the same results.
 
 pub(crate) mod drum;
+pub(crate) mod fit;
 pub(crate) mod homing;
+pub(crate) mod log;
 pub(crate) mod resolution;
+pub(crate) mod response;
+mod roundness;
+pub(crate) mod scope;
 mod sheet;
 pub(crate) mod skip;
+pub(crate) mod trial;
+pub(crate) mod tuner;
 
+pub(crate) use roundness::Roundness;
 pub(crate) use sheet::{Figure, Sheet};
 
 use crate::geometry::{Pose, Segment};
-use crate::interp::{Datum, Move, MoveKind};
+use crate::interp::{Datum, LookAheadMode, Move, MoveKind};
 use crate::kernel::Kernel;
 
 /// An experiment that would run longer than this is refused.
@@ -18,10 +26,14 @@ const LONGEST_S: f64 = 600.0;
 /// Why an experiment cannot be run.
 pub(crate) type Outcome<T> = Result<T, String>;
 
+/// Says whether long work is no longer wanted.
+pub(crate) type IsStale<'a> = &'a (dyn Fn() -> bool + Sync);
+
 /// A straight move from the reference point.
 fn straight(to: Pose, kind: MoveKind, feed_mm_min: f64) -> Move {
     let segment = Segment::line(Pose::ZERO, to);
-    Move { segment, kind, feed_mm_min, speed_per_feed: 1.0, exact_stop: true, datums: [Datum::Start; 3] }
+    let (look_ahead, datums) = (LookAheadMode::Off, [Datum::Start; 3]);
+    Move { segment, kind, feed_mm_min, speed_per_feed: 1.0, exact_stop: true, look_ahead, datums }
 }
 
 /// Runs the kernel's task to its end. `after_tick` may stop it sooner by giving `false`.

@@ -40,7 +40,9 @@ impl Figure {
 
     /// The value with its unit.
     pub fn text(&self) -> String {
-        const UNITS: [(&str, &str, usize); 11] = [
+        const UNITS: [(&str, &str, usize); 13] = [
+            ("_per_s", "/s", 1),
+            ("_forward", "", 3),
             ("_mm_min", " mm/min", 0),
             ("_mm_s2", " mm/s²", 0),
             ("_mm", " mm", 4),
@@ -54,7 +56,7 @@ impl Figure {
             ("", "", 0),
         ];
         let (_, unit, decimals) =
-            UNITS.into_iter().find(|(ending, ..)| self.key.ends_with(ending)).unwrap_or(UNITS[10]);
+            UNITS.into_iter().find(|(ending, ..)| self.key.ends_with(ending)).unwrap_or(UNITS[12]);
         if !self.value.is_finite() {
             return "none".into();
         }

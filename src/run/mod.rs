@@ -4,24 +4,31 @@
 //! its switches, in who watches it, and in how far it is advanced at a time.
 
 mod contour;
+mod overtime;
 mod probing;
+mod read_ahead;
 mod report;
 mod settings;
 #[cfg(test)]
 mod tests;
+mod timesheet;
+mod tolerance;
 mod travel;
 
+use std::collections::VecDeque;
 use std::sync::Arc;
 
 pub(crate) use probing::SkipRecord;
-pub(crate) use report::{Figures, Report};
+pub(crate) use report::{Figures, Report, run_file, run_source};
 pub(crate) use settings::{Settings, read_program};
+pub(crate) use timesheet::{Activity, Times, Timesheet};
 
-use crate::finding::{Finding, Findings, Place, Rule, Severity};
-use crate::geometry::{Bounds, Pose, clock_time};
+use crate::finding::{Finding, Findings, Place, Severity};
+use crate::geometry::{Bounds, Pose};
 use crate::interp::{Action, Interpreter, Job, Move, MoveKind, Status, Step};
-use crate::kernel::{DrumPhase, Kernel};
+use crate::kernel::{DrumPhase, Kernel, ServoFault};
 use contour::ContourWatch;
+use read_ahead::Rest;
 use travel::FitCheck;
 
 const MOST_PRINTED_LINES: usize = 10_000;
@@ -71,8 +78,10 @@ pub(crate) struct Run {
     pub kernel: Kernel,
     job: Arc<Job>,
     interpreter: Interpreter,
-    /// A step that single block has kept back.
-    kept_back: Option<Step>,
+    /// Steps that have been interpreted and not yet begun, and how many of them look-ahead has seen.
+    ahead: VecDeque<Step>,
+    steps_seen: usize,
+    rest: Rest,
     /// The block that last did something, until single block has stopped after it.
     unstopped_block: Option<u64>,
     /// What to return once the axes have settled.
@@ -81,12 +90,14 @@ pub(crate) struct Run {
     place: Place,
     spindle_rpm: f64,
     is_cutting: bool,
-    was_lagging: bool,
+    last_fault: Option<ServoFault>,
+    is_reset: bool,
     is_indexing: bool,
     skips_on_release: bool,
     skips: Vec<SkipRecord>,
     findings: Findings,
     contour: ContourWatch,
+    timesheet: Timesheet,
     fit: Option<FitCheck>,
     extents: Bounds,
     printed: Vec<Box<str>>,
@@ -106,18 +117,22 @@ impl Run {
             kernel,
             status: interpreter.status(),
             interpreter,
-            kept_back: None,
+            ahead: VecDeque::new(),
+            steps_seen: 0,
+            rest: Rest::All,
             unstopped_block: None,
             halting: None,
             place: Place { file: 0, line: 1 },
             spindle_rpm: 0.0,
             is_cutting: false,
-            was_lagging: false,
+            last_fault: None,
+            is_reset: false,
             is_indexing: searches_drum,
             skips_on_release: false,
             skips: Vec::new(),
             findings: Findings::without(job.setup.rules_off.clone()),
-            contour: ContourWatch::new(&job.machine),
+            contour: ContourWatch::new(&job),
+            timesheet: Timesheet::default(),
             fit: FitCheck::new(&job.machine).filter(|_| job.machine_chosen),
             extents: Bounds::EMPTY,
             printed: Vec::new(),
@@ -133,6 +148,9 @@ impl Run {
     /// Runs until the machine's clock reaches `until_s`, or something stops it sooner.
     pub fn advance(&mut self, until_s: f64, observer: &mut impl Observer) -> Halt {
         let limit_s = self.time_limit_s();
+        if self.switches.single_block {
+            self.kernel.end_stretch_soon();
+        }
         loop {
             let mut steps = 0;
             while self.kernel.wants_task() {
@@ -153,7 +171,9 @@ impl Run {
             } else if self.is_cutting && self.kernel.is_homed() {
                 self.contour.measure(self.kernel.actual().xyz());
             }
-            self.watch_following_error();
+            if self.kernel.fault() != self.last_fault {
+                self.note_fault();
+            }
             observer.tick(self);
             if self.kernel.time_s() > limit_s {
                 self.stop_at_time_limit();
@@ -188,21 +208,27 @@ impl Run {
         {
             return self.raise(travel::drum_lost().on(self.place));
         }
-        let Some(step) = self.kept_back.take().or_else(|| self.interpreter.next_step()) else {
+        let Some(step) = self.next_step() else {
             self.kernel.come_to_rest();
             self.halting = Some(Halt::Ended);
             return;
         };
         if self.unstopped_block.replace(step.block).is_some_and(|block| block < step.block && block > 0)
             && self.switches.single_block
+            && !self.kernel.is_in_stretch()
         {
-            self.kept_back = Some(step);
+            self.ahead.push_front(step);
             return self.stop();
         }
+        self.look_ahead_from(&step);
         observer.step(&step, self);
         self.carry_out(step);
         observer.begun(self);
-        if self.kernel.time_s() + self.kernel.task_duration_s() > self.time_limit_s() {
+        let task_s = self.kernel.task_duration_s();
+        if self.kernel.traverse().is_some() {
+            self.timesheet.add_length_over_feed(task_s);
+        }
+        if self.kernel.time_s() + task_s > self.time_limit_s() {
             self.stop_at_time_limit();
         }
     }
@@ -212,13 +238,18 @@ impl Run {
         self.place = step.place;
         match step.action {
             Action::Move(motion) => self.begin_move(&motion),
-            Action::Dwell { time_s } => self.kernel.begin_wait(time_s),
+            Action::Dwell { time_s } => {
+                self.book(Activity::Dwell, self.status.tool);
+                self.kernel.begin_wait(time_s);
+            }
             Action::Spindle { rpm } => self.run_spindle(rpm),
             Action::ToolChange { tool } => {
+                self.book(Activity::ToolChange, tool);
                 self.kernel.begin_tool_change(tool, self.job.machine.tool_change.time_s);
                 self.is_indexing = tool != 0;
             }
             Action::Home(axes) => {
+                self.book(Activity::Rapid, self.status.tool);
                 self.kernel.begin_homing(axes);
                 self.is_cutting = false;
             }
@@ -233,7 +264,13 @@ impl Run {
     }
 
     #[inline]
+    fn book(&mut self, activity: Activity, tool: u32) {
+        self.timesheet.begin(activity, tool, || self.kernel.planned_and_settling_s());
+    }
+
+    #[inline]
     fn begin_move(&mut self, motion: &Move) {
+        self.book(if motion.kind == MoveKind::Rapid { Activity::Rapid } else { Activity::Cutting }, self.status.tool);
         if let MoveKind::Skip { on_release } = motion.kind
             && !self.arm_skip(motion, on_release)
         {
@@ -256,7 +293,7 @@ impl Run {
             self.extents.include(&(bounds.min - self.status.part_zero));
             self.extents.include(&(bounds.max - self.status.part_zero));
         }
-        self.contour.begin(&motion.segment, !cuts, self.place, self.kernel.time_s());
+        self.contour.begin(motion, cuts, self.place, self.kernel.time_s());
         self.is_cutting = cuts;
     }
 
@@ -266,6 +303,7 @@ impl Run {
         let gained_rpm = if before * rpm < 0.0 { (rpm - before).abs() } else { rpm.abs() - before.abs() };
         let run_up_s = gained_rpm / 10_000.0 * self.job.machine.spindle.run_up_s_per_10000_rpm;
         if run_up_s > 0.0 {
+            self.book(Activity::Spindle, self.status.tool);
             self.kernel.begin_wait(run_up_s);
         }
     }
@@ -283,58 +321,22 @@ impl Run {
         self.findings.add(finding);
     }
 
-    #[inline]
-    fn watch_following_error(&mut self) {
-        let lagging = self.kernel.lagging_axis();
-        if let Some(axis) = lagging.filter(|_| !self.was_lagging) {
-            self.raise(travel::excess_error(axis, &self.job.machine).on(self.place));
-            if self.switches.live {
-                self.kernel.abandon();
-            }
-        }
-        self.was_lagging = lagging.is_some();
-    }
-
-    fn time_limit_s(&self) -> f64 {
-        self.job.machine.limits.time_h * 3600.0
-    }
-
     #[cold]
-    fn stop_at_time_limit(&mut self) {
-        let (limit_h, task_s) = (self.job.machine.limits.time_h, self.kernel.task_duration_s());
-        let finding = match self.interpreter.running_loop() {
-            _ if task_s > 3600.0 => Finding::new(
-                Rule::Limit,
-                format!(
-                    "This block takes {}, which runs past the {limit_h} hours that are simulated.",
-                    clock_time(task_s)
-                ),
-            )
-            .advice("Check the feed and the distance, or raise limits.time_h.")
-            .on(self.place),
-            Some(place) => Finding::new(
-                Rule::EndlessLoop,
-                format!("This loop is still running after {limit_h} hours of machining."),
-            )
-            .advice("Check that something in it leads to its exit. A loop that does end can raise limits.time_h.")
-            .on(place),
-            None => Finding::new(
-                Rule::Limit,
-                format!("The program is still running here after {limit_h} hours of machining."),
-            )
-            .advice("If that is meant, raise limits.time_h.")
-            .on(self.place),
-        };
-        if self.halting != Some(Halt::Ended) {
-            self.findings.add(finding);
+    fn note_fault(&mut self) {
+        self.last_fault = self.kernel.fault();
+        // Reset stops the command dead, and the lag that follows is not the program's doing.
+        let Some(fault) = self.last_fault.filter(|_| !self.is_reset) else { return };
+        let finding = travel::servo_alarm(fault, &self.job).on(self.place);
+        if self.switches.live && finding.severity == Severity::Error {
+            self.kernel.abandon();
         }
-        self.reset();
+        self.raise(finding);
     }
 
     /// Ends the run where it is. Advancing then only brings the axes to rest.
     pub fn reset(&mut self) {
         self.kernel.abandon();
-        (self.halting, self.spindle_rpm, self.is_cutting) = (Some(Halt::Ended), 0.0, false);
+        (self.halting, self.spindle_rpm, self.is_cutting, self.is_reset) = (Some(Halt::Ended), 0.0, false, true);
     }
 
     pub fn status(&self) -> &Status {
@@ -354,53 +356,31 @@ impl Run {
         self.is_cutting
     }
 
+    /// At the last tick, and the block that it is measured from. Nil except in a cut.
+    #[inline]
+    pub fn contour_error_mm(&self) -> (f64, Place) {
+        self.contour.last()
+    }
+
+    /// The same, from the path to the tool.
+    pub fn contour_offset_mm(&self) -> glam::DVec3 {
+        self.contour.last_offset()
+    }
+
+    pub fn max_contour_error_mm(&self) -> f64 {
+        self.contour.worst().0
+    }
+
+    /// Those of the run itself. The report adds the ones about contour error.
+    pub fn findings(&self) -> &Findings {
+        &self.findings
+    }
+
+    pub fn job(&self) -> &Arc<Job> {
+        &self.job
+    }
+
     pub fn interpreter(&self) -> &Interpreter {
         &self.interpreter
-    }
-
-    /// The verdict and figures so far.
-    pub fn report(&self) -> Report {
-        let (max_contour_error_mm, max_contour_error_at) = self.contour.worst();
-        Report {
-            name: self.job.source().name.clone(),
-            verdict: self.findings.verdict(),
-            findings: self.findings.listed(),
-            sources: self.interpreter.sources(),
-            figures: Some(Figures {
-                job: self.job.clone(),
-                assumptions: self.interpreter.assumptions(),
-                units: self.status.modes.units,
-                blocks: self.interpreter.blocks_run(),
-                cycle_time_s: self.kernel.time_s(),
-                max_contour_error_mm,
-                max_contour_error_at,
-                extents: self.extents,
-                skips: self.skips.clone(),
-                printed: self.printed.clone(),
-            }),
-        }
-    }
-}
-
-/// Prepares a run of the program at `path`, lets `drive` advance it, and reports on it.
-pub(crate) fn run_file(path: &std::path::Path, settings: &Settings, drive: impl FnOnce(&mut Run)) -> Report {
-    match read_program(path) {
-        Ok(source) => run_source(source, settings, drive),
-        Err(reason) => Report::refused(path.display().to_string(), None, *reason),
-    }
-}
-
-pub(crate) fn run_source(
-    source: Arc<crate::gcode::Source>,
-    settings: &Settings,
-    drive: impl FnOnce(&mut Run),
-) -> Report {
-    match settings.job(source.clone()) {
-        Ok(job) => {
-            let mut run = Run::new(job);
-            drive(&mut run);
-            run.report()
-        }
-        Err(reason) => Report::refused(source.name.clone(), Some(source), *reason),
     }
 }

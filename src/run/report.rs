@@ -1,8 +1,9 @@
 //! What came of a run.
 
+use std::path::Path;
 use std::sync::Arc;
 
-use super::SkipRecord;
+use super::{Run, Settings, SkipRecord, Timesheet, read_program};
 use crate::finding::{Finding, Place, Severity, Verdict};
 use crate::gcode::Source;
 use crate::geometry::{Bounds, Units};
@@ -27,6 +28,9 @@ pub(crate) struct Figures {
     pub units: Units,
     pub blocks: u64,
     pub cycle_time_s: f64,
+    pub timesheet: Timesheet,
+    /// `None` if there is no tolerance.
+    pub moves_beyond_tolerance: Option<u64>,
     pub max_contour_error_mm: f64,
     pub max_contour_error_at: Place,
     /// Of the cutting moves, in the part frame.
@@ -44,6 +48,59 @@ pub(crate) struct Located<'a> {
     pub text: &'a str,
     /// In characters, from 1.
     pub column: usize,
+}
+
+impl Run {
+    /// The verdict and figures so far.
+    pub fn report(&self) -> Report {
+        let (units, (max_contour_error_mm, max_contour_error_at)) = (self.status.modes.units, self.contour.worst());
+        let (mut findings, mut timesheet, tolerance) =
+            (self.findings.clone(), self.timesheet.clone(), self.contour.tolerance());
+        timesheet.book([self.kernel.time_s(), self.kernel.planned_and_settling_s()[1]]);
+        tolerance
+            .iter()
+            .flat_map(|tolerance| tolerance.findings(&self.job, units))
+            .for_each(|found| findings.add(found));
+        Report {
+            name: self.job.source().name.clone(),
+            verdict: findings.verdict(),
+            findings: findings.listed(),
+            sources: self.interpreter.sources(),
+            figures: Some(Figures {
+                job: self.job.clone(),
+                assumptions: self.interpreter.assumptions(),
+                units,
+                blocks: self.interpreter.blocks_run(),
+                cycle_time_s: self.kernel.time_s(),
+                timesheet,
+                moves_beyond_tolerance: tolerance.map(|tolerance| tolerance.moves_beyond),
+                max_contour_error_mm,
+                max_contour_error_at,
+                extents: self.extents,
+                skips: self.skips.clone(),
+                printed: self.printed.clone(),
+            }),
+        }
+    }
+}
+
+/// Prepares a run of the program at `path`, lets `drive` advance it, and reports on it.
+pub(crate) fn run_file(path: &Path, settings: &Settings, drive: impl FnOnce(&mut Run)) -> Report {
+    match read_program(path) {
+        Ok(source) => run_source(source, settings, drive),
+        Err(reason) => Report::refused(path.display().to_string(), None, *reason),
+    }
+}
+
+pub(crate) fn run_source(source: Arc<Source>, settings: &Settings, drive: impl FnOnce(&mut Run)) -> Report {
+    match settings.job(source.clone()) {
+        Ok(job) => {
+            let mut run = Run::new(job);
+            drive(&mut run);
+            run.report()
+        }
+        Err(reason) => Report::refused(source.name.clone(), Some(source), *reason),
+    }
 }
 
 impl Report {

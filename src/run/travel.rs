@@ -3,10 +3,10 @@
 use std::collections::BTreeMap;
 
 use crate::config::Machine;
-use crate::finding::{Finding, Rule};
+use crate::finding::{Finding, Rule, Severity};
 use crate::geometry::{Axis, Bounds, Units};
-use crate::interp::{Datum, Move};
-use crate::kernel::Breach;
+use crate::interp::{Datum, Job, Move};
+use crate::kernel::{Breach, ServoFault};
 
 pub(super) fn over_travel(breach: Breach, units: Units) -> Box<Finding> {
     let Breach { axis, limit_mm, reach_mm, .. } = breach;
@@ -20,14 +20,25 @@ pub(super) fn over_travel(breach: Breach, units: Units) -> Box<Finding> {
     .alarm(alarm)
 }
 
-pub(super) fn excess_error(axis: Axis, machine: &Machine) -> Box<Finding> {
-    let limit_mm = machine.control.following_error_limit_mm.unwrap_or_default();
-    Finding::new(
-        Rule::FollowingError,
-        format!("The {axis} axis falls more than {limit_mm}{} behind its command.", axis.unit()),
-    )
-    .advice("Lower the speed, or raise the axis's gain or feed-forward.")
-    .alarm("SV0411")
+pub(super) fn servo_alarm(fault: ServoFault, job: &Job) -> Box<Finding> {
+    let limit_mm = job.machine.control.following_error_limit_mm.unwrap_or_default();
+    let mut finding = match fault {
+        ServoFault::Lagging(axis) => Finding::new(
+            Rule::FollowingError,
+            format!("The {axis} axis falls more than {limit_mm}{} behind its command.", axis.unit()),
+        )
+        .advice("Lower the speed or the acceleration, or check the axis's gain and feed-forward.")
+        .alarm("SV0411"),
+        ServoFault::Oscillating(axis) => {
+            Finding::new(Rule::Oscillation, format!("The {axis} axis oscillates, and never comes into position."))
+                .advice("Lower its gain.")
+                .alarm("SV0410")
+        }
+    };
+    if !job.servo_chosen {
+        (finding.severity, finding.alarm) = (Severity::Warning, None);
+    }
+    finding
 }
 
 pub(super) fn drum_lost() -> Box<Finding> {

@@ -5,10 +5,12 @@ use std::path::Path;
 use egui::{Align, Button, Key, KeyboardShortcut, Layout, Modifiers, Panel, RichText, Theme, Ui, ViewportCommand};
 
 use super::document::Document;
-use super::files::{Files, Next, Purpose};
+use super::files::{Files, Next};
+use super::prompt::Purpose;
 use super::samples::SAMPLES;
 use super::theme;
 use super::train::Train;
+use super::tune::Tune;
 use super::verify::Verify;
 use crate::run::Settings;
 
@@ -18,11 +20,13 @@ const SAVE: KeyboardShortcut = KeyboardShortcut::new(Modifiers::COMMAND, Key::S)
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 enum Workspace {
     Verify,
+    Tune,
     Train,
 }
 
 pub(super) struct App {
     workspace: Workspace,
+    pub tune: Tune,
     train: Train,
     pub document: Document,
     pub verify: Verify,
@@ -43,6 +47,7 @@ impl App {
         }
         Self {
             workspace: Workspace::Verify,
+            tune: Tune::new(context),
             train: Train::new(context),
             verify: Verify::new(context, &document, settings),
             document,
@@ -53,6 +58,7 @@ impl App {
 
     pub fn show(&mut self, ui: &mut Ui) {
         self.take_requests(ui);
+        self.verify.keep_up(ui, &self.document);
         Panel::top("bar").show(ui, |ui| {
             ui.add_space(2.0);
             ui.horizontal(|ui| self.show_bar(ui));
@@ -60,6 +66,12 @@ impl App {
         });
         match self.workspace {
             Workspace::Verify => self.verify.show(ui, &mut self.document, !self.files.is_asking()),
+            Workspace::Tune => {
+                if let Some((machine, changes)) = self.tune.show(ui, self.verify.preview.job.as_ref()) {
+                    self.verify.use_machine(machine, changes, &self.document);
+                    self.workspace = Workspace::Verify;
+                }
+            }
             Workspace::Train => self.train.show(ui),
         }
         if let Some(document) = self.files.show(ui, &mut self.document) {
@@ -98,7 +110,8 @@ impl App {
     }
 
     fn show_bar(&mut self, ui: &mut Ui) {
-        for (workspace, name) in [(Workspace::Verify, "Verify"), (Workspace::Train, "Train")] {
+        for (workspace, name) in [(Workspace::Verify, "Verify"), (Workspace::Tune, "Tune"), (Workspace::Train, "Train")]
+        {
             ui.selectable_value(&mut self.workspace, workspace, RichText::new(name).size(15.0));
         }
         ui.separator();
@@ -107,6 +120,7 @@ impl App {
                 self.show_file_buttons(ui);
                 self.verify.show_mode_switch(ui);
             }
+            Workspace::Tune => self.tune.show_tests(ui),
             Workspace::Train => self.train.show_topics(ui),
         }
         ui.with_layout(Layout::right_to_left(Align::Center), |ui| {

@@ -22,11 +22,15 @@ pub(super) fn with_round_ticks(plot: Plot<'_>) -> Plot<'_> {
         .custom_y_axes(hints(AxisHints::new_y().min_thickness(40.0)))
 }
 
-fn round_marks(GridInput { bounds: (low, high), base_step_size }: GridInput) -> Vec<GridMark> {
-    let least = 2.0 * base_step_size;
+/// To 1, 2 or 5 times a power of ten.
+pub(super) fn round_up(least: f64) -> f64 {
     let decade = 10f64.powf(least.log10().floor());
-    let step_size =
-        [1.0, 2.0, 5.0].into_iter().map(|factor| factor * decade).find(|&step| step >= least).unwrap_or(10.0 * decade);
+    [1.0, 2.0, 5.0].into_iter().map(|factor| factor * decade).find(|&step| step >= least).unwrap_or(10.0 * decade)
+}
+
+pub(super) fn round_marks(GridInput { bounds: (low, high), base_step_size }: GridInput) -> Vec<GridMark> {
+    let least = 2.0 * base_step_size;
+    let step_size = round_up(least);
     let indexes = (low / step_size).ceil() as i64..=(high / step_size).floor() as i64;
     indexes.take(200).map(|index| GridMark { value: index as f64 * step_size, step_size }).collect()
 }

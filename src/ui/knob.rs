@@ -19,9 +19,25 @@ pub(super) struct Knob<'a> {
 impl Knob<'_> {
     /// Says whether the value changed.
     pub fn show(self, ui: &mut Ui, value: &mut f64) -> bool {
+        self.show_numbered(ui, value, "")
+    }
+
+    /// With its hint in view, and the number of the Fanuc parameter if there is one.
+    pub fn show_explained(self, ui: &mut Ui, value: &mut f64, parameter: &str) -> bool {
+        let (hint, has_changed) = (self.hint, self.show_numbered(ui, value, parameter));
+        ui.add_space(-4.0);
+        ui.label(RichText::new(hint).small().weak());
+        ui.add_space(2.0);
+        has_changed
+    }
+
+    fn show_numbered(self, ui: &mut Ui, value: &mut f64, parameter: &str) -> bool {
         let before = *value;
         let label = ui.horizontal(|ui| {
             let label = ui.label(self.name).on_hover_text(self.hint);
+            if !parameter.is_empty() {
+                ui.label(RichText::new(format!("No. {parameter}")).small().weak()).on_hover_text("The Fanuc parameter");
+            }
             let speed = (self.range.end() - self.range.start()) / 400.0;
             let entry = DragValue::new(value)
                 .range(self.range.clone())

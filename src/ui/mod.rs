@@ -5,12 +5,14 @@ mod chart;
 mod document;
 mod files;
 mod knob;
+mod prompt;
 mod rig;
 mod samples;
 #[cfg(test)]
 mod tests;
 mod theme;
 mod train;
+mod tune;
 mod verify;
 
 use std::path::PathBuf;

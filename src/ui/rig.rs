@@ -5,7 +5,8 @@ use std::sync::Arc;
 use egui::Ui;
 
 use super::theme::Palette;
-use crate::worker::{Background, IsStale, Wake};
+use crate::lab::IsStale;
+use crate::worker::{Background, Wake};
 
 pub(super) struct Rig<Experiment, Results> {
     worker: Background<Experiment, Results>,
@@ -23,8 +24,8 @@ impl<Experiment: Clone + PartialEq + Send + 'static, Results: Send + Sync + 'sta
         Self { worker: Background::start(waker(context), work), asked: None, answer: None }
     }
 
-    /// Runs `experiment` if it has changed, and gives the newest results. Shows why if there are none.
-    pub fn follow(&mut self, ui: &mut Ui, experiment: &Experiment) -> Option<Arc<Results>> {
+    /// Runs `experiment` if it has changed, and gives the newest results.
+    pub fn ask(&mut self, ui: &Ui, experiment: &Experiment) -> Option<Arc<Results>> {
         if self.asked.as_ref() != Some(experiment) {
             self.worker.request(self.asked.insert(experiment.clone()).clone());
         }
@@ -33,6 +34,12 @@ impl<Experiment: Clone + PartialEq + Send + 'static, Results: Send + Sync + 'sta
             // What was drawn before this call still shows the old results.
             ui.ctx().request_repaint();
         }
+        self.results()
+    }
+
+    /// The same, and shows why if there are none.
+    pub fn follow(&mut self, ui: &mut Ui, experiment: &Experiment) -> Option<Arc<Results>> {
+        self.ask(ui, experiment);
         if self.answer.is_none() && self.is_busy() {
             ui.spinner();
         }

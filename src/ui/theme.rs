@@ -3,6 +3,7 @@
 use egui::{Color32, FontFamily, FontId, RichText, Stroke, TextStyle, Theme, Ui, vec2};
 
 use crate::finding::{Severity, Verdict};
+use crate::geometry::Axis;
 
 pub(super) const CODE_SIZE: f32 = 13.0;
 pub(super) const GAP: f32 = 8.0;
@@ -64,6 +65,10 @@ const LIGHT: Palette = Palette {
 impl Palette {
     pub fn of(ui: &Ui) -> &'static Self {
         if ui.visuals().dark_mode { &DARK } else { &LIGHT }
+    }
+
+    pub fn axis(&self, axis: Axis) -> Color32 {
+        [self.cut, self.rapid, self.good][axis as usize % 3]
     }
 
     pub fn severity(&self, severity: Severity) -> Color32 {

@@ -1,11 +1,14 @@
 //! A thread for one kind of experiment. Only the newest request is worked on.
 
+use std::time::{Duration, Instant};
+
 use crossbeam_channel::Receiver;
 
 use super::{Latest, Wake, guarded, spawn};
+use crate::lab::IsStale;
 
-/// Says whether a newer request has come, so that long work can give up.
-pub(crate) type IsStale<'a> = &'a dyn Fn() -> bool;
+/// Work this short is finished even if it is stale, so that the plots move while a slider does.
+const WORTH_FINISHING: Duration = Duration::from_millis(40);
 
 /// Dropping it ends its thread.
 pub(crate) struct Background<Request, Answer> {
@@ -21,7 +24,9 @@ impl<Request: Send + 'static, Answer: Send + 'static> Background<Request, Answer
         let ((requests, inbox), (outbox, answers)) = (Latest::channel(), Latest::channel());
         spawn("experiment", move || {
             while let Ok(Some((number, request))) = inbox.recv() {
-                if let Some(answer) = guarded(|| work(request, &|| !inbox.is_empty())).flatten().transpose() {
+                let started = Instant::now();
+                let is_stale = || !inbox.is_empty() && started.elapsed() > WORTH_FINISHING;
+                if let Some(answer) = guarded(|| work(request, &is_stale)).flatten().transpose() {
                     outbox.post((number, answer));
                     wake();
                 }

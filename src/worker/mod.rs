@@ -7,6 +7,7 @@ mod background;
 mod live;
 mod preview;
 mod recorder;
+mod shade;
 #[cfg(test)]
 mod tests;
 mod track;
@@ -16,10 +17,11 @@ use std::sync::Arc;
 
 use crossbeam_channel::{Receiver, Sender};
 
-pub(crate) use background::{Background, IsStale};
+pub(crate) use background::Background;
 pub(crate) use live::{Controls, Cycle, LiveMachine, Snapshot};
 pub(crate) use preview::{Preview, Previewer};
 pub(crate) use recorder::Drawing;
+pub(crate) use shade::Measure;
 pub(crate) use track::{Chunk, FINEST_MM, LEVELS, Pen, Track, Vertex};
 
 /// Tells the window that there is something new to show.

@@ -1,5 +1,6 @@
 //! Watches a run, and draws it.
 
+use super::Measure;
 use super::track::{FINEST_MM, Pen, Track, TrackBuilder, Vertex};
 use crate::finding::Place;
 use crate::geometry::{Pose, Segment};
@@ -29,12 +30,21 @@ pub(super) struct Recorder {
     /// The last move begun, with its line and the part frame's origin. It is drawn once it is over.
     under_way: Option<(Traverse, Place, Pose)>,
     part_zero: Pose,
+    /// The time and the slides' position at the last tick.
+    last: (f64, Pose),
 }
 
 impl Default for Recorder {
     fn default() -> Self {
         let (commanded, outline) = Default::default();
-        Self { commanded, outline, travelled: TrackBuilder::thinned(), under_way: None, part_zero: Pose::ZERO }
+        Self {
+            commanded,
+            outline,
+            travelled: TrackBuilder::thinned(),
+            under_way: None,
+            part_zero: Pose::ZERO,
+            last: (0.0, Pose::ZERO),
+        }
     }
 }
 
@@ -90,7 +100,14 @@ impl Observer for Recorder {
             true if run.is_cutting() || run.kernel.is_measuring() => Pen::Cut,
             true => Pen::Rapid,
         };
-        self.travelled.push(Vertex::new(run.kernel.actual() - zero, run.place(), pen));
+        let (time_s, actual) = (run.kernel.time_s(), run.kernel.actual());
+        let (then_s, before) = std::mem::replace(&mut self.last, (time_s, actual));
+        let mut vertex = Vertex::new(actual - zero, run.place(), pen);
+        if pen == Pen::Cut {
+            let feed_mm_min = 60.0 * actual.xyz().distance(before.xyz()) / (time_s - then_s);
+            vertex.shades = [Measure::ContourError.shade(run.contour_error_mm().0), Measure::Feed.shade(feed_mm_min)];
+        }
+        self.travelled.push(vertex);
     }
 }
 

@@ -20,6 +20,9 @@ const FULL_DETAIL_VERTICES: usize = 3_000_000;
 const COARSENING_STEP: usize = 250_000;
 const MOST_VERTICES: usize = 8_000_000;
 
+/// A run of one shade is drawn once it is some ten times as long as the least bend that is.
+const SHADE_WEIGHT: f32 = 0.1;
+
 /// How the line that ends at a vertex is drawn.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Pen {
@@ -35,12 +38,14 @@ pub(crate) struct Vertex {
     pub angles_deg: Vec3,
     pub place: Place,
     pub pen: Pen,
+    /// Of the line that ends here, by [`Measure`](super::Measure).
+    pub shades: [u8; 2],
 }
 
 impl Vertex {
     /// `tip` is in the part frame.
     pub fn new(tip: Pose, place: Place, pen: Pen) -> Self {
-        Self { on_part: tip.wrapped_on_part().as_vec3(), angles_deg: tip.abc().as_vec3(), place, pen }
+        Self { on_part: tip.wrapped_on_part().as_vec3(), angles_deg: tip.abc().as_vec3(), place, pen, shades: [0; 2] }
     }
 
     /// Its place in a plot of two axes. Against a rotary axis the part is shown unrolled.
@@ -75,6 +80,7 @@ pub(crate) struct Chunk {
     /// Wrapped on the part, and unrolled.
     cut_bounds: [Bounds; 2],
     pub places: RangeInclusive<Place>,
+    pub darkest: [u8; 2],
 }
 
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -170,6 +176,7 @@ fn seal(vertices: &[Vertex], least_weight_mm: f32) -> Chunk {
     Chunk {
         level_sizes: std::array::from_fn(level_size),
         places: places.clone().min().unwrap_or_default()..=places.max().unwrap_or_default(),
+        darkest: [0, 1].map(|measure| vertices.iter().map(|vertex| vertex.shades[measure]).max().unwrap_or(0)),
         vertices: vertices.into(),
         weights_mm: weights_mm.into(),
         bounds,
@@ -197,6 +204,19 @@ fn weigh(vertices: &[Vertex]) -> Vec<f32> {
             };
             weights_mm[split] = distance_mm.min(heaviest_mm);
             spans.extend([(first, split, weights_mm[split]), (split, last, weights_mm[split])]);
+        }
+    }
+    // Where the shade changes, a vertex weighs as much as the longer of the two runs that it parts.
+    let mut last_change = 0;
+    for index in 1..vertices.len() {
+        if vertices.get(index + 1).is_none_or(|next| next.shades != vertices[index].shades) {
+            let run_mm = vertices[index].on_part.distance(vertices[last_change].on_part) * SHADE_WEIGHT;
+            for end in [std::mem::replace(&mut last_change, index), index]
+                .into_iter()
+                .filter(|_| vertices[index].shades != [0; 2])
+            {
+                weights_mm[end] = weights_mm[end].max(run_mm);
+            }
         }
     }
     weights_mm

@@ -3,6 +3,7 @@
 mod files;
 mod outputs;
 mod settings;
+mod tuning;
 
 use std::collections::HashMap;
 use std::path::Path;

@@ -104,7 +104,7 @@ fn a_skip_is_reported_and_its_path_stops_where_the_slide_does() {
 #[test]
 fn every_lab_runs_with_no_options_in_each_form() {
     let shop = Shop::with("");
-    for name in ["skip", "homing", "drum", "resolution"] {
+    for name in ["skip", "homing", "drum", "resolution", "circle", "corner", "square", "step"] {
         assert!(shop.run(&format!("lab {name}")).out.lines().count() > 3);
         assert!(shop.run(&format!("lab {name} --json")).json().is_object());
         assert!(shop.run(&format!("lab --csv {name}")).out.lines().count() > 20);

@@ -1,6 +1,6 @@
 //! What was assumed about the program, and the means to say otherwise.
 
-use egui::{CollapsingHeader, ComboBox, Grid, RichText, Ui};
+use egui::{CollapsingHeader, ComboBox, DragValue, Grid, RichText, Ui};
 
 use super::Verify;
 use crate::config::{Dialect, PRESETS, RadiusOffsets, WholeNumbers};
@@ -34,14 +34,34 @@ fn choose<T: Clone + PartialEq>(
     ui.end_row();
 }
 
+fn show_tolerance(ui: &mut Ui, tolerance_mm: &mut Option<f64>) {
+    let label = ui.label(caption("Tolerance"));
+    ui.horizontal(|ui| {
+        let mut is_on = tolerance_mm.is_some();
+        ui.checkbox(&mut is_on, "Judge").on_hover_text("List the worst places where the contour error is beyond this");
+        let mut value_mm = tolerance_mm.unwrap_or(0.05);
+        let entry =
+            DragValue::new(&mut value_mm).range(0.001..=10.0).speed(0.001).suffix(" mm").update_while_editing(false);
+        ui.add_enabled(is_on, entry).labelled_by(label.id);
+        *tolerance_mm = is_on.then_some(value_mm);
+    });
+    ui.end_row();
+}
+
 impl Verify {
     pub(super) fn show_choices(&mut self, ui: &mut Ui, document: &Document) {
-        let (before, job) = (self.settings.setup.clone(), self.preview.job.as_deref());
-        let setup = &mut self.settings.setup;
+        let (before, job) = (self.settings.clone(), self.preview.job.as_deref());
+        let (setup, overrides) = (&mut self.settings.setup, &mut self.settings.overrides);
         let figures = self.preview.report.as_ref().and_then(|report| report.figures.as_ref());
         Grid::new("choices").min_col_width(82.0).show(ui, |ui| {
             let presets = PRESETS.map(|(name, _)| (name.to_owned(), name.to_owned()));
             choose(ui, "Runs on", &mut setup.machine, job.map(|job| job.machine.name.clone()), &presets);
+            if !overrides.is_empty() {
+                ui.label(caption("Tuned"));
+                let undo = ui.button(format!("Undo {} settings", overrides.len())).on_hover_text(overrides.join("\n"));
+                overrides.retain(|_| !undo.clicked());
+                ui.end_row();
+            }
             choose(
                 ui,
                 "Dialect",
@@ -49,6 +69,7 @@ impl Verify {
                 job.map(|job| job.dialect),
                 &Dialect::ALL.map(|dialect| (dialect, dialect.to_string())),
             );
+            show_tolerance(ui, &mut setup.tolerance_mm);
             let programs: Vec<_> =
                 job.iter().flat_map(|job| job.program_names()).map(|name| (name.clone(), name)).collect();
             if programs.len() > 1 || setup.program.is_some() {
@@ -89,7 +110,7 @@ impl Verify {
                 let _ = if deletes { setup.block_delete.insert(1) } else { setup.block_delete.remove(&1) };
             },
         );
-        if *setup != before {
+        if self.settings != before {
             self.redraw(document);
         }
     }

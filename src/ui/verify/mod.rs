@@ -9,12 +9,14 @@ mod paint;
 mod panel;
 mod plot;
 mod readouts;
+mod shading;
 mod verdict;
 
 use egui::{CentralPanel, Frame, Panel, ScrollArea, Ui};
 
 use super::document::Document;
 use super::theme::Palette;
+use crate::config::Change;
 use crate::finding::Place;
 use crate::geometry::Units;
 use crate::run::Settings;
@@ -107,6 +109,15 @@ impl Verify {
         self.previewer.request(document.source().clone(), self.settings.clone());
     }
 
+    /// Goes over to a preset or file, or keeps the present machine, and makes `changes` to it.
+    pub fn use_machine(&mut self, machine: Option<String>, changes: Vec<Change>, document: &Document) {
+        if machine.is_some() {
+            (self.settings.setup.machine, self.settings.overrides) = (machine, Vec::new());
+        }
+        self.settings.overrides.extend(changes.iter().map(Change::assignment));
+        self.redraw(document);
+    }
+
     /// Whether the verdict on show is that of the text and settings as they are now.
     pub fn is_up_to_date(&self) -> bool {
         self.redraw_at_s.is_none() && self.previewer.is_current(&self.preview) && self.preview.report.is_some()
@@ -117,7 +128,8 @@ impl Verify {
         self.units.or(of_program).or(self.preview.job.as_ref().map(|job| job.units)).unwrap_or_default()
     }
 
-    fn keep_up(&mut self, ui: &Ui, document: &Document) {
+    /// Takes in what the workers have sent, and redraws after an edit.
+    pub fn keep_up(&mut self, ui: &Ui, document: &Document) {
         let now_s = ui.input(|input| input.time);
         if std::mem::replace(&mut self.revision, document.revision()) != document.revision() {
             self.redraw_at_s = Some(now_s + REDRAW_AFTER_S);
@@ -175,7 +187,6 @@ impl Verify {
 
     /// `has_keys` is false while a question has the keyboard.
     pub fn show(&mut self, ui: &mut Ui, document: &mut Document, has_keys: bool) {
-        self.keep_up(ui, document);
         let well = Frame::new().fill(Palette::of(ui).well);
         Panel::right("status").exact_size(284.0).resizable(false).show(ui, |ui| {
             ScrollArea::vertical().auto_shrink(false).show(ui, |ui| {

@@ -4,6 +4,7 @@ use egui::{Color32, Painter, Pos2, Rect, Shape, Stroke, StrokeKind};
 use egui_plot::PlotTransform;
 use glam::DVec2;
 
+use super::shading::Shading;
 use crate::finding::Place;
 use crate::geometry::Axis;
 use crate::stock::{Outline, Prism, Scene};
@@ -82,8 +83,10 @@ fn to_pos(point: DVec2) -> Pos2 {
 }
 
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Pens {
+pub(super) struct Pens<'a> {
     pub cut: Stroke,
+    /// Takes the place of `cut`.
+    pub shading: Option<&'a Shading>,
     /// `None` leaves rapids out.
     pub rapid: Option<Color32>,
 }
@@ -100,7 +103,13 @@ fn first_from(track: &Track, start: Place) -> Option<(usize, usize)> {
 }
 
 /// Paints a track, or with `start` only what follows that line.
-pub(super) fn paint_track(painter: &Painter, projection: &Projection, track: &Track, pens: Pens, start: Option<Place>) {
+pub(super) fn paint_track(
+    painter: &Painter,
+    projection: &Projection,
+    track: &Track,
+    pens: Pens<'_>,
+    start: Option<Place>,
+) {
     let Some((first_chunk, first_vertex)) = start.map_or(Some((0, 0)), |start| first_from(track, start)) else {
         return;
     };
@@ -127,13 +136,11 @@ pub(super) fn paint_track(painter: &Painter, projection: &Projection, track: &Tr
         let heavy =
             chunk.weights_mm.iter().enumerate().skip(first + 1).filter(|&(_, &weight_mm)| weight_mm >= least_weight_mm);
         for vertex in heavy.map(|(index, _)| &chunk.vertices[index]) {
-            let to = projection.of(vertex);
+            let (to, cut) = (projection.of(vertex), pens.shading.map_or(pens.cut, |shading| shading.stroke(vertex)));
             match (vertex.pen, projection.clipped(std::mem::replace(&mut from, to), to)) {
-                (Pen::Cut, Some(line)) if line[0] != line[1] => shapes.push(Shape::line_segment(line, pens.cut)),
+                (Pen::Cut, Some(line)) if line[0] != line[1] => shapes.push(Shape::line_segment(line, cut)),
                 // A plunge seen end on is a hole, and must not vanish.
-                (Pen::Cut, Some([point, _])) => {
-                    shapes.push(Shape::circle_filled(point, pens.cut.width + 0.8, pens.cut.color))
-                }
+                (Pen::Cut, Some([point, _])) => shapes.push(Shape::circle_filled(point, cut.width + 0.8, cut.color)),
                 (Pen::Rapid, Some(line)) => rapids.push(line),
                 _ => {}
             }

@@ -5,13 +5,14 @@ use egui_plot::{Plot, PlotBounds};
 use glam::DVec2;
 
 use super::paint::{Pens, Projection, paint_line, paint_scene, paint_track, pick, prism_corners};
+use super::shading::Shading;
 use super::{Mode, Verify};
 use crate::geometry::{Axis, Units, trimmed};
 use crate::stock::Scene;
 use crate::ui::chart::with_round_ticks;
 use crate::ui::document::Document;
 use crate::ui::theme::{GAP, Palette};
-use crate::worker::{Drawing, Pen, Track, Vertex};
+use crate::worker::{Drawing, Measure, Pen, Track, Vertex};
 
 /// A point is nominally 1/96 inch, which is what makes 1:1 life size.
 const LIFE_SIZE: f64 = 96.0 / 25.4;
@@ -48,6 +49,7 @@ pub(super) struct PathPlot {
     shows_rapids: bool,
     shows_commanded: bool,
     shows_travelled: bool,
+    coloured_by: Option<Measure>,
     starts_at_selection: bool,
 }
 
@@ -63,6 +65,7 @@ impl Default for PathPlot {
             shows_rapids: true,
             shows_commanded: true,
             shows_travelled: false,
+            coloured_by: None,
             starts_at_selection: false,
         }
     }
@@ -139,6 +142,14 @@ impl PathPlot {
             ui.checkbox(&mut self.shows_rapids, "Rapids");
             ui.checkbox(&mut self.shows_axes, "Coordinate axes");
         });
+        ui.menu_button("Colour", |ui| {
+            let measures = [
+                (None, "By kind of move"),
+                (Some(Measure::ContourError), "By contour error"),
+                (Some(Measure::Feed), "By real feed"),
+            ];
+            measures.into_iter().for_each(|(measure, name)| drop(ui.radio_value(&mut self.coloured_by, measure, name)));
+        });
         ui.checkbox(&mut self.shows_travelled, "Real path")
             .on_hover_text("Overlay the path that the servos really travel. Zoom in on a corner.");
     }
@@ -205,10 +216,15 @@ impl Verify {
         }
         let live = self.snapshot.drawing.as_ref().filter(|_| self.mode == Mode::MachineAndDraw);
         if live.is_some() {
-            let ahead = Pens { cut: Stroke::new(1.0, palette.faint.gamma_multiply(0.45)), rapid: None };
+            let ahead = Pens { cut: Stroke::new(1.0, palette.faint.gamma_multiply(0.45)), shading: None, rapid: None };
             paint_track(&painter, &projection, &whole.commanded, ahead, None);
         }
-        self.paint_drawing(&painter, &projection, live.unwrap_or(whole), palette);
+        let tolerance_mm = self.preview.job.as_ref().and_then(|job| job.setup.tolerance_mm);
+        let shading = self.plot.coloured_by.map(|measure| Shading::of(measure, &whole.travelled, tolerance_mm));
+        self.paint_drawing(&painter, &projection, live.unwrap_or(whole), shading.as_ref(), palette);
+        if let Some(shading) = &shading {
+            shading.paint_legend(&painter, frame.left_bottom() + vec2(1.5 * GAP, -GAP), units, palette);
+        }
         if let Some(place) = self.selected {
             paint_line(&painter, &projection, &whole.commanded, place, Stroke::new(2.5, palette.text));
         }
@@ -227,22 +243,27 @@ impl Verify {
         }
     }
 
-    fn paint_drawing(&self, painter: &Painter, projection: &Projection, drawing: &Drawing, palette: &Palette) {
+    fn paint_drawing(
+        &self,
+        painter: &Painter,
+        projection: &Projection,
+        drawing: &Drawing,
+        shading: Option<&Shading>,
+        palette: &Palette,
+    ) {
         let (plot, start) = (&self.plot, self.selected.filter(|_| self.plot.starts_at_selection));
-        let pens =
-            |width, cut, rapid| Pens { cut: Stroke::new(width, cut), rapid: Some(rapid).filter(|_| plot.shows_rapids) };
-        if plot.shows_commanded {
-            paint_track(painter, projection, &drawing.outline, pens(0.8, palette.outline, palette.outline), start);
-            paint_track(painter, projection, &drawing.commanded, pens(1.4, palette.cut, palette.rapid), start);
+        let paint = |track, width, cut, rapid, shading| {
+            let pens = Pens { cut: Stroke::new(width, cut), shading, rapid: Some(rapid).filter(|_| plot.shows_rapids) };
+            paint_track(painter, projection, track, pens, start);
+        };
+        if plot.shows_commanded && shading.is_none() {
+            paint(&drawing.outline, 0.8, palette.outline, palette.outline, None);
+            paint(&drawing.commanded, 1.4, palette.cut, palette.rapid, None);
         }
-        if plot.shows_travelled {
-            paint_track(
-                painter,
-                projection,
-                &drawing.travelled,
-                pens(1.0, palette.travelled, palette.travelled.gamma_multiply(0.5)),
-                start,
-            );
+        if shading.is_some() {
+            paint(&drawing.travelled, 1.0, palette.travelled, palette.faint, shading);
+        } else if plot.shows_travelled {
+            paint(&drawing.travelled, 1.0, palette.travelled, palette.travelled.gamma_multiply(0.5), None);
         }
     }
 
@@ -267,11 +288,13 @@ impl Verify {
 
     fn paint_legend(&self, painter: &Painter, frame: Rect, palette: &Palette) {
         let (plot, drawing, font) = (&self.plot, &self.preview.drawing, FontId::proportional(12.0));
+        let (is_plain, has_commanded) =
+            (plot.coloured_by.is_none(), plot.coloured_by.is_none() && plot.shows_commanded);
         let entries = [
-            (plot.shows_commanded, "━ cut", palette.cut),
-            (plot.shows_commanded && plot.shows_rapids, "╌ rapid", palette.rapid),
-            (plot.shows_commanded && !drawing.outline.chunks.is_empty(), "─ before compensation", palette.outline),
-            (plot.shows_travelled, "─ real path", palette.travelled),
+            (has_commanded, "━ cut", palette.cut),
+            (has_commanded && plot.shows_rapids, "╌ rapid", palette.rapid),
+            (has_commanded && !drawing.outline.chunks.is_empty(), "─ before compensation", palette.outline),
+            (is_plain && plot.shows_travelled, "─ real path", palette.travelled),
             (drawing.commanded.is_cut_short, "The path is too long to be drawn to its end.", palette.warning),
         ];
         let mut at = frame.left_top() + vec2(GAP, GAP / 2.0);

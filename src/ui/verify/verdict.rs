@@ -1,10 +1,11 @@
 //! The verdict, and the figures of the whole program.
 
-use egui::{Frame, Grid, ProgressBar, RichText, Stroke, Ui};
+use egui::{Frame, Grid, Popup, ProgressBar, RichText, Stroke, Ui};
 
 use super::Verify;
 use crate::finding::Verdict;
 use crate::geometry::{Axis, clock_time, trimmed};
+use crate::run::{Activity, Timesheet};
 use crate::ui::document::Document;
 use crate::ui::theme::{GAP, Palette, caption};
 
@@ -40,7 +41,12 @@ impl Verify {
         let units = self.units();
         Grid::new("figures").min_col_width(58.0).min_row_height(15.0).show(ui, |ui| {
             ui.label(caption("Cycle time"));
-            ui.monospace(clock_time(figures.cycle_time_s));
+            let time = ui.link(RichText::new(clock_time(figures.cycle_time_s)).monospace());
+            Popup::menu(&time.on_hover_text("Click to see where it goes"))
+                .show(|ui| show_timesheet(ui, &figures.timesheet));
+            ui.end_row();
+            ui.label(caption("Length ÷ feed"));
+            ui.monospace(clock_time(figures.timesheet.all_tools().length_over_feed_s));
             ui.end_row();
             if figures.extents.is_empty() {
                 return;
@@ -66,5 +72,29 @@ impl Verify {
                 ui.end_row();
             }
         });
+    }
+}
+
+fn show_timesheet(ui: &mut Ui, timesheet: &Timesheet) {
+    const MOST_TOOLS: usize = 24;
+    let all = timesheet.all_tools();
+    let by_tool = timesheet.by_tool.iter().filter(|(_, times)| times.total_s() >= 0.05).take(MOST_TOOLS);
+    let by_tool = by_tool.map(|(&tool, times)| (if tool == 0 { "No tool".into() } else { format!("T{tool}") }, times));
+    Grid::new("timesheet").striped(true).show(ui, |ui| {
+        ["", "Cutting", "Rapid", "Waiting", "Total", "Length ÷ feed"]
+            .into_iter()
+            .for_each(|name| drop(ui.label(caption(name))));
+        ui.end_row();
+        for (name, times) in by_tool.chain([("All".to_owned(), &all)]) {
+            ui.label(name);
+            let moving_s = [Activity::Cutting, Activity::Rapid].map(|activity| times.of(activity));
+            for time_s in moving_s.into_iter().chain([times.waiting_s(), times.total_s(), times.length_over_feed_s]) {
+                ui.monospace(clock_time(time_s));
+            }
+            ui.end_row();
+        }
+    });
+    if let Some(waits) = all.describe_waits() {
+        ui.weak(format!("Waiting: {waits}"));
     }
 }

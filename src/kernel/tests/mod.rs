@@ -1,5 +1,8 @@
 //! The kernel against closed forms. V is the feed, TC the acc/dec time and TS one over the gain.
 
+mod look_ahead;
+mod real_axis;
+
 use proptest::prelude::*;
 
 use crate::geometry::{Axis, Pose};

@@ -1,5 +1,7 @@
 //! The window, driven through its labelled widgets.
 
+mod tune;
+
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
