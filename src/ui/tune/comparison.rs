@@ -69,7 +69,7 @@ impl Tune {
     }
 
     pub(super) fn show_comparison(&mut self, ui: &mut Ui) {
-        let (Some(pinned), Some(now)) = (self.pinned.clone(), self.rig.results()) else {
+        let (Some(pinned), Some(now)) = (self.pinned_alike(), self.rig.results()) else {
             if let Some(notice) = &self.notice {
                 Panel::bottom("notice").resizable(false).show(ui, |ui| ui.label(notice));
             }

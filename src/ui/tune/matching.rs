@@ -65,7 +65,7 @@ impl Tune {
             ui.label(
                 "Log one axis of your machine as it starts, stops and reverses at a few feeds: the time, the position \
                  that the interpolator commands, and the actual position. Aircut finds the gain, feed-forward and \
-                 acc/dec time with which its own axis does the same. A file from `aircut trace` will do to try it.",
+                 acc/dec time with which its own axis does the same. A file from the trace command will do to try it.",
             );
             return;
         };

@@ -137,6 +137,12 @@ impl Tune {
         handover.inner
     }
 
+    /// The pinned run, if it is of the test on show.
+    fn pinned_alike(&self) -> Option<Arc<Results>> {
+        let (kind, now) = (|results: &Results| std::mem::discriminant(&results.trial.test), self.rig.results()?);
+        self.pinned.clone().filter(|pinned| kind(pinned) == kind(&now))
+    }
+
     fn trial(&self, job: Option<&Arc<Job>>) -> Option<Trial> {
         let test = match self.kind {
             Kind::Step => Test::Step { axis: self.step_axis },
@@ -196,10 +202,7 @@ impl Tune {
             (None, false) => ui.weak("The drives stay within their limits."),
         };
         ui.add_space(GAP / 2.0);
-        let same_kind = |pinned: &Arc<Results>| {
-            std::mem::discriminant(&pinned.trial.test) == std::mem::discriminant(&results.trial.test)
-        };
-        let pinned = self.pinned.clone().filter(same_kind);
+        let pinned = self.pinned_alike();
         let detail = self.scope.detail(ui, &results, pinned.as_ref());
         let size = ui.available_size();
         ui.horizontal_top(|ui| {

@@ -106,6 +106,7 @@ impl Scope {
 
     pub fn show(&mut self, ui: &mut Ui, results: &Results, pinned: Option<&Results>, detail: Option<&Detail>) {
         let (palette, span_s) = (Palette::of(ui), self.span_s(results));
+        let at_mark = detail.filter(|_| self.cursor_s.is_none()).and_then(|detail| detail.nearby.at(detail.mark_s));
         let covers = |span: &Range<f64>| span.start <= span_s.start && span.end >= span_s.end;
         let detail = detail.filter(|detail| detail.request.span_s.as_ref().is_some_and(covers));
         let fine = |index: usize| detail.and_then(|detail| detail.in_view[index].as_ref());
@@ -114,7 +115,7 @@ impl Scope {
         let moves = |axis: &Axis| results.recording.overview.peak(Signal::Speed(*axis)) > 0.0;
         let axes = Vec::from_iter(Axis::ALL.into_iter().filter(moves));
         let (mark_s, cursor_s) = (self.mark_s.unwrap_or(results.worst_at_s), self.cursor_s.take());
-        let read = now.at(cursor_s.unwrap_or(mark_s));
+        let read = at_mark.or(now.at(cursor_s.unwrap_or(mark_s)));
 
         ui.spacing_mut().item_spacing.y = 1.0;
         ui.spacing_mut().interact_size.y = TITLE_HEIGHT;
@@ -194,7 +195,7 @@ impl Scope {
         let (at_s, span, whole_s) =
             (transform.value_from_position(pointer).x, self.span_s(results), results.recording.duration_s());
         self.cursor_s = Some(at_s);
-        let zoom = f64::from(ui.input(|input| input.zoom_delta() * (input.smooth_scroll_delta().y / 120.0).exp()));
+        let zoom = f64::from(ui.input(|input| input.zoom_delta() * (input.smooth_scroll_delta().y / 300.0).exp()));
         let shift_s = f64::from(response.drag_delta().x) / transform.dpos_dvalue_x();
         if response.double_clicked() {
             self.start_over();
