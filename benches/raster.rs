@@ -8,6 +8,7 @@ use std::time::Instant;
 
 const ROUNDS: usize = 5;
 const MOVES_IN_A_ROW: u32 = 1000;
+const STOCK: &str = "--stock box:0,0,-10,100,100,0 --tool 1=ball:6 --cell 0.1";
 
 /// A wavy surface of 100 × 100 mm, cut back and forth in moves of 0.1 mm at F3000.
 fn write_raster(path: &Path, blocks: u32) -> io::Result<()> {
@@ -47,8 +48,9 @@ fn main() -> io::Result<()> {
         ("rs274 -g", vec!["rs274", "-g", "raster.nc", "/dev/null"]),
         ("aircut path", aircut("path")),
         ("aircut check", aircut("check")),
+        ("with stock", [aircut("check"), STOCK.split(' ').collect()].concat()),
     ];
-    // Taking turns spreads a busy spell of the computer over all three.
+    // Taking turns spreads a busy spell of the computer over them all.
     let rounds = [(); ROUNDS].map(|()| contenders.each_ref().map(|(_, words)| measure(words, folder.path())));
     let best = |index: usize| rounds.iter().filter_map(|round| round[index]).min_by(|a, b| a.0.total_cmp(&b.0));
     println!("{blocks} blocks, best of {ROUNDS}");

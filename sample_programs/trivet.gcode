@@ -1,5 +1,8 @@
 ; Trivet with a rosette, 150 mm across, for a Grbl router
-; Zero: the centre of the top face. Cutter: 6 mm
+; Zero: the centre of the top face.
+; T1 D=6 flat end mill
+; stock min X-85 Y-85 Z-12
+; stock max X85 Y85 Z0
 G21 G90 G17 G94
 M3 S18000
 G0 Z6

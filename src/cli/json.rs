@@ -4,7 +4,7 @@ use serde_json::{Value, json};
 
 use crate::finding::Finding;
 use crate::geometry::{Axis, Pose};
-use crate::run::{Activity, Report, SkipRecord, Times};
+use crate::run::{Activity, Crash, Figures, Report, SkipRecord, Times};
 
 const FORMAT: u32 = 1;
 
@@ -39,7 +39,8 @@ pub(super) fn program(report: &Report) -> Value {
         "findings": report.findings.iter().map(|found| finding(found, report)).collect::<Vec<_>>(),
         "printed": report.printed(),
         "skips": report.skips().iter().map(|record| skip(record, report)).collect::<Vec<_>>(),
-        "stock": null,
+        "stock": figures.and_then(stock),
+        "crashes": Vec::from_iter(figures.iter().flat_map(|figures| &figures.crashes).map(|found| crash(found, report))),
     })
 }
 
@@ -56,6 +57,26 @@ fn times(mut object: Value, times: &Times) -> Value {
         object[key] = rounded(time_s).into();
     }
     object
+}
+
+fn stock(figures: &Figures) -> Option<Value> {
+    let field = figures.stock.as_ref()?;
+    Some(json!({
+        "removed_mm3": rounded(figures.removed_mm3()?),
+        "cell_mm": rounded(field.cell_mm.max_element()),
+        "min": field.low.to_array().map(rounded),
+        "max": field.high.to_array().map(rounded),
+    }))
+}
+
+fn crash(crash: &Crash, report: &Report) -> Value {
+    json!({
+        "rule": crash.rule,
+        "file": report.sources.get(usize::from(crash.place.file)).map(|source| &source.name),
+        "line": crash.place.line,
+        "point": crash.point.to_array().map(rounded),
+        "depth_mm": rounded(crash.depth_mm),
+    })
 }
 
 fn skip(record: &SkipRecord, report: &Report) -> Value {

@@ -26,7 +26,10 @@ pub(crate) fn main() -> ExitCode {
     let Cli { command, program, job } = Cli::parse();
     let settings = job.into_settings();
     let outcome = match command {
-        Some(Command::Check { programs, json }) => check(&programs, &settings, json),
+        Some(Command::Check { programs, stl: Some(_), .. }) if programs.len() > 1 => {
+            return give_up("--stl saves the part of one program, and several were given.");
+        }
+        Some(Command::Check { programs, json, stl }) => check(&programs, &settings, json, stl.as_deref()),
         Some(Command::Path { program }) => write_path(&program, &settings),
         Some(Command::Trace { program, every_ms }) => write_trace(&program, &settings, every_ms),
         Some(Command::Tune { program, json }) => tune::tune(&program, &settings, json),
@@ -63,11 +66,20 @@ fn open_window(_: Option<PathBuf>, _: Settings) -> Result<(), String> {
 }
 
 /// Gives the worst verdict.
-fn check(programs: &[PathBuf], settings: &Settings, as_json: bool) -> io::Result<Verdict> {
+fn check(programs: &[PathBuf], settings: &Settings, as_json: bool, stl: Option<&Path>) -> io::Result<Verdict> {
     let (mut worst, mut results, mut out) = (Verdict::Passed, Vec::new(), anstream::stdout().lock());
     for (index, program) in programs.iter().enumerate() {
         let report = run_file(program, settings, |run| run.finish(&mut ()));
         worst = worst.worse(report.verdict);
+        if let Some((path, figures)) = stl.zip(report.figures.as_ref()) {
+            let saved = figures.stock.as_ref().map(|stock| stock.save_stl(path));
+            if let Err(error) =
+                saved.unwrap_or_else(|| Err(io::Error::other("no stock is known; give one with --stock")))
+            {
+                writeln!(io::stderr(), "aircut: Cannot save {}: {error}.", path.display())?;
+                worst = Verdict::Refused;
+            }
+        }
         if as_json {
             results.push(json::program(&report));
         }

@@ -35,6 +35,9 @@ pub(super) enum Command {
         /// Write the results as JSON
         #[arg(long)]
         json: bool,
+        /// Save what is left of the stock
+        #[arg(long, value_name = "FILE.stl")]
+        stl: Option<PathBuf>,
     },
     /// Write the interpreted moves as CSV
     Path { program: PathBuf },
@@ -96,15 +99,21 @@ pub(super) struct JobOptions {
     /// A LinuxCNC tool table, in mm
     #[arg(long, global = true, value_name = "FILE.tbl")]
     tools: Option<PathBuf>,
-    /// A tool, in mm, such as 1=flat:6; it also sets offset D N to its radius
+    /// A tool, in mm, such as 1=flat:6 or 2=bull:10,corner=1,flutes=22,stickout=35; it also sets offset D N to its radius
     #[arg(long, global = true, value_name = "N=SHAPE:DIAMETER", value_parser = numbered_tool)]
     tool: Vec<(u32, Tool)>,
     /// What the D offsets that are given nowhere hold
     #[arg(long, global = true, value_name = "HOLD")]
     radius_offsets: Option<RadiusOffsets>,
-    /// What probing moves touch, in mm in the part frame
+    /// The stock to cut, in mm in the part frame
     #[arg(long, global = true, value_name = "box:X0,Y0,Z0,X1,Y1,Z1|bar:DIAMETER,Z0,Z1", value_parser = Solid::from_option)]
     stock: Option<Solid>,
+    /// A clamp or the like: written as a stock is, or as table:Z or stl:FILE
+    #[arg(long, global = true, value_name = "SOLID", value_parser = Solid::fixture_from_option)]
+    fixture: Vec<Solid>,
+    /// The stock's resolution in X and Y
+    #[arg(long, global = true, value_name = "MM", value_parser = figure_in(1e-3..=1e3))]
+    cell: Option<f64>,
     /// The contour error that a cut may have; the worst places beyond it are findings
     #[arg(long, global = true, value_name = "MM", value_parser = figure_in(1e-4..=1e3))]
     tolerance: Option<f64>,
@@ -137,6 +146,8 @@ impl JobOptions {
         setup.tools.extend(self.tool);
         setup.other_radius_offsets = self.radius_offsets;
         setup.stock = self.stock;
+        setup.fixtures = self.fixture;
+        setup.cell_mm = self.cell;
         setup.tolerance_mm = self.tolerance;
         setup.power_on = self.unhomed.then(PowerOn::default);
         setup.variables.extend(self.var);

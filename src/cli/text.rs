@@ -99,6 +99,16 @@ fn write_figures(out: &mut impl Write, figures: &Figures) -> io::Result<()> {
         let at = at + &beyond.unwrap_or_default();
         row("contour error", &format!("{} at most{at}", units.show(figures.max_contour_error_mm)))?;
     }
+    if let Some((field, removed_mm3)) = figures.stock.as_ref().zip(figures.removed_mm3()) {
+        row(
+            "stock",
+            &format!(
+                "{} mm³ removed, in cells of {} mm",
+                trimmed(removed_mm3, 1),
+                trimmed(field.cell_mm.max_element(), 3)
+            ),
+        )?;
+    }
     let mut list = |label: &str, lines: Vec<String>| {
         let more = (lines.len() > LINES_LISTED)
             .then(|| format!("and {} more, which --json lists", lines.len() - LINES_LISTED));

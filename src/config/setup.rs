@@ -37,6 +37,12 @@ pub(crate) struct Setup {
     /// What the D offsets that are given nowhere hold.
     pub other_radius_offsets: Option<RadiusOffsets>,
     pub stock: Option<Solid>,
+    /// To be cut only for the picture, if no stock is known.
+    #[serde(skip)]
+    pub guessed_stock: Option<Solid>,
+    /// The stock's resolution in X and Y.
+    #[serde(deserialize_with = "range::positive::optional")]
+    pub cell_mm: Option<f64>,
     /// Whatever else there is to touch.
     pub fixtures: Vec<Solid>,
     /// Absent, the machine starts homed.
@@ -182,6 +188,11 @@ impl Setup {
         if let Some(machine) = setup.machine.as_mut().filter(|name| PRESETS.iter().all(|(preset, _)| preset != name)) {
             *machine = path.with_file_name(&machine).display().to_string();
         }
+        for fixture in &mut setup.fixtures {
+            if let Solid::Stl { file, .. } = fixture {
+                *file = path.with_file_name(&file).display().to_string();
+            }
+        }
         Ok(setup)
     }
 
@@ -214,16 +225,15 @@ impl Setup {
         self.other_radius_offsets = top.other_radius_offsets.or(self.other_radius_offsets);
         for (number, tool) in &top.tools {
             let old = self.tools.remove(number).unwrap_or_default();
-            let (length_mm, true_length_mm) =
-                (tool.length_mm.or(old.length_mm), tool.true_length_mm.or(old.true_length_mm));
-            let overtravel_mm = tool.overtravel_mm.or(old.overtravel_mm);
-            self.tools.insert(*number, Tool { length_mm, true_length_mm, overtravel_mm, ..tool.clone() });
+            self.tools.insert(*number, tool.over(&old));
             self.radius_offsets_mm.remove(number);
         }
         self.tolerance_mm = top.tolerance_mm.or(self.tolerance_mm);
-        self.stock = top.stock.or(self.stock);
+        self.stock = top.stock.clone().or(self.stock);
+        self.guessed_stock = top.guessed_stock.clone().or(self.guessed_stock);
+        self.cell_mm = top.cell_mm.or(self.cell_mm);
         self.power_on = self.power_on.or(top.power_on);
-        self.fixtures.extend(&top.fixtures);
+        self.fixtures.extend_from_slice(&top.fixtures);
         self.work_offsets.extend(&top.work_offsets);
         self.length_offsets_mm.extend(&top.length_offsets_mm);
         self.radius_offsets_mm.extend(&top.radius_offsets_mm);

@@ -4,7 +4,7 @@ use serde::{Deserialize, Serialize};
 
 use super::range;
 
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields, rename_all = "snake_case")]
 pub(crate) enum Solid {
     Box {
@@ -20,6 +20,16 @@ pub(crate) enum Solid {
     Bore(Cylinder),
     /// A cylinder that is fixed to the table, and so given in machine coordinates.
     ToolSetter(Cylinder),
+    Table {
+        #[serde(deserialize_with = "range::coordinate::of")]
+        top_mm: f64,
+    },
+    /// A model in mm, with its origin at `at_mm`. The file is relative to the setup's.
+    Stl {
+        file: String,
+        #[serde(default, deserialize_with = "range::point")]
+        at_mm: [f64; 3],
+    },
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
@@ -63,8 +73,21 @@ impl Solid {
         if solid.has_volume() { Ok(solid) } else { Err("it has no volume".into()) }
     }
 
-    pub(super) fn has_volume(&self) -> bool {
+    /// Reads those, `table:Z` or `stl:FILE`.
+    pub fn fixture_from_option(text: &str) -> Result<Self, String> {
+        match text.split_once(':') {
+            Some(("stl", file)) => Ok(Self::Stl { file: file.into(), at_mm: [0.0; 3] }),
+            Some(("table", top)) => match top.trim().parse() {
+                Ok(top_mm @ -1e6..=1e6) => Ok(Self::Table { top_mm }),
+                _ => Err(format!("`{top}` is not a height in mm")),
+            },
+            _ => Self::from_option(text),
+        }
+    }
+
+    pub fn has_volume(&self) -> bool {
         match self {
+            Self::Table { .. } | Self::Stl { .. } => true,
             Self::Box { from_mm, to_mm } => from_mm.iter().zip(to_mm).all(|(from, to)| from != to),
             Self::Bar(round) | Self::Bore(round) | Self::ToolSetter(round) => {
                 round.diameter_mm > 0.0 && round.height_mm > 0.0

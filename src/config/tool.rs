@@ -21,6 +21,8 @@ pub(crate) enum Shape {
     Drill,
     Tap,
     Probe,
+    /// A T-slot, dovetail, lollipop or thread mill, whose cut is not simulated.
+    Undercut,
 }
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -46,6 +48,16 @@ pub(crate) struct Tool {
     /// How far a probe's stylus may be pushed.
     #[serde(deserialize_with = "range::positive::optional")]
     pub overtravel_mm: Option<f64>,
+    /// From the tip to where the flutes end, and to the holder. What is not given is not checked.
+    #[serde(deserialize_with = "range::positive::optional")]
+    pub flute_length_mm: Option<f64>,
+    #[serde(deserialize_with = "range::positive::optional")]
+    pub stickout_mm: Option<f64>,
+    /// Absent, that of the flutes.
+    #[serde(deserialize_with = "range::positive::optional")]
+    pub shank_diameter_mm: Option<f64>,
+    #[serde(deserialize_with = "range::positive::optional")]
+    pub holder_diameter_mm: Option<f64>,
 }
 
 impl Tool {
@@ -53,17 +65,51 @@ impl Tool {
         self.true_length_mm.or(self.length_mm)
     }
 
-    /// Reads `SHAPE:DIAMETER`.
+    /// This tool, with what it leaves out taken from `old`. The tip's form goes with the shape.
+    pub fn over(&self, old: &Self) -> Self {
+        Self {
+            length_mm: self.length_mm.or(old.length_mm),
+            true_length_mm: self.true_length_mm.or(old.true_length_mm),
+            overtravel_mm: self.overtravel_mm.or(old.overtravel_mm),
+            flute_length_mm: self.flute_length_mm.or(old.flute_length_mm),
+            stickout_mm: self.stickout_mm.or(old.stickout_mm),
+            shank_diameter_mm: self.shank_diameter_mm.or(old.shank_diameter_mm),
+            holder_diameter_mm: self.holder_diameter_mm.or(old.holder_diameter_mm),
+            ..self.clone()
+        }
+    }
+
+    /// Reads `SHAPE:DIAMETER`, and any of `,corner=1,flutes=20` and their kin after it.
     pub fn from_option(text: &str) -> Result<Self, String> {
-        let (shape, diameter) = text.split_once(':').ok_or("write N=SHAPE:DIAMETER, such as 1=flat:6")?;
+        let (shape, sizes) = text.split_once(':').ok_or("write N=SHAPE:DIAMETER, such as 1=flat:6")?;
         let shape = Shape::from_str(shape.trim(), true).map_err(|_| {
             let shapes: Vec<_> = Shape::value_variants().iter().map(ToString::to_string).collect();
             format!("there is no shape `{shape}`; the shapes are {}", shapes.join(", "))
         })?;
-        match diameter.trim().parse() {
-            Ok(diameter_mm @ 0.0..=10_000.0) => Ok(Self { shape, diameter_mm, ..Self::default() }),
-            _ => Err(format!("`{diameter}` is not a diameter in mm")),
+        let (diameter, extras) = sizes.split_once(',').unwrap_or((sizes, ""));
+        let Ok(diameter_mm @ 0.0..=10_000.0) = diameter.trim().parse() else {
+            return Err(format!("`{diameter}` is not a diameter in mm"));
+        };
+        let mut tool = Self { shape, diameter_mm, ..Self::default() };
+        for extra in extras.split(',').filter(|extra| !extra.is_empty()) {
+            let (key, value) = extra.split_once('=').unwrap_or((extra, ""));
+            let (field, range) = match key.trim() {
+                "corner" => (&mut tool.corner_radius_mm, 0.0..=1e4),
+                "angle" => (&mut tool.tip_angle_deg, 1.0..=180.0),
+                "flutes" => (&mut tool.flute_length_mm, 0.01..=1e4),
+                "shank" => (&mut tool.shank_diameter_mm, 0.01..=1e4),
+                "stickout" => (&mut tool.stickout_mm, 0.01..=1e4),
+                "holder" => (&mut tool.holder_diameter_mm, 0.01..=1e4),
+                _ => {
+                    return Err(format!(
+                        "`{extra}` is none of corner=, angle=, flutes=, shank=, stickout= and holder="
+                    ));
+                }
+            };
+            let value = value.trim().parse().ok().filter(|value| range.contains(value));
+            *field = Some(value.ok_or_else(|| format!("`{extra}`: give {} to {}", range.start(), range.end()))?);
         }
+        Ok(tool)
     }
 }
 

@@ -44,6 +44,17 @@ impl Findings {
         }
     }
 
+    /// Unless the same has been said already.
+    pub fn add_once(&mut self, finding: Box<Finding>) {
+        if !self
+            .by_rule
+            .get(&finding.rule)
+            .is_some_and(|entries| entries.iter().any(|entry| entry.message == finding.message))
+        {
+            self.add(finding);
+        }
+    }
+
     pub fn has(&self, rule: Rule) -> bool {
         self.by_rule.contains_key(&rule)
     }

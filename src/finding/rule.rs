@@ -61,6 +61,12 @@ rules! {
         DrumLost = "drum-lost",
         ProbeFailed = "probe-failed",
         StylusOvertravel = "stylus-overtravel",
+        RapidInStock = "rapid-in-stock",
+        StoppedInStock = "stopped-in-stock",
+        ProbeInStock = "probe-in-stock",
+        DeeperThanFlutes = "deeper-than-flutes",
+        HolderInStock = "holder-in-stock",
+        FixtureCrash = "fixture-crash",
     }
     Warning {
         NotSimulated = "not-simulated",

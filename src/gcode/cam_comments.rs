@@ -14,6 +14,7 @@ const LONGEST_LINE_BYTES: usize = 400;
 /// The first of these words that a description holds gives the shape; with none it is flat.
 const SHAPES: &[(Shape, &str)] = &[
     (Shape::Probe, r"PROBE"),
+    (Shape::Undercut, r"\bT-?SLOT|DOVETAIL|LOLLIPOP|WOODRUFF|KEYSEAT|THREAD ?MILL|SLITTING"),
     (Shape::Drill, r"DRILL|SPOT|REAM"),
     (Shape::Tap, r"\bTAP\b"),
     (Shape::Chamfer, r"CHAMF|COUNTERSINK|C'?SINK|\bV-?BIT|ENGRAV"),

@@ -4,6 +4,7 @@
 
 mod block;
 mod cam_comments;
+mod cam_stock;
 mod encoding;
 mod expression;
 mod foreign;
@@ -22,6 +23,7 @@ pub(crate) use block::{
     Variable, Word,
 };
 pub(crate) use cam_comments::tools_in_comments;
+pub(crate) use cam_stock::stock_in_comments;
 pub(crate) use foreign::foreign_language;
 pub(crate) use parse::{Syntax, parse_block, sequence_number};
 pub(crate) use source::{Cursor, Source};

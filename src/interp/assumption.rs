@@ -14,6 +14,8 @@ pub(crate) enum Assumption {
     Units(Units),
     WholeNumbers(WholeNumbers, Units),
     Tools(BTreeMap<u32, Tool>),
+    Stock,
+    NoHolders(Vec<u32>),
     Program { label: Label, of: usize },
     CalledFiles(Vec<String>),
     WorkOffsets(BTreeSet<WorkSystem>),
@@ -52,7 +54,8 @@ impl Assumption {
             Self::Machine(_) => "--machine",
             Self::Units(_) => "--units",
             Self::WholeNumbers(..) => "--whole-numbers",
-            Self::Tools(_) => "--tool",
+            Self::Tools(_) | Self::NoHolders(_) => "--tool",
+            Self::Stock => "--stock",
             Self::Program { .. } => "--program",
             Self::CalledFiles(_) => "the folder's files",
             Self::WorkOffsets(_) | Self::ZeroLengths(_) => "--setup",
@@ -79,6 +82,10 @@ impl fmt::Display for Assumption {
             Self::Tools(tools) => {
                 let tools = tools.iter().map(|(number, tool)| format!("{number} {tool}"));
                 write!(f, "The tools are as the comments say: {}", list("T", tools))
+            }
+            Self::Stock => f.write_str("The stock is as the comments say"),
+            Self::NoHolders(tools) => {
+                write!(f, "With no stickout given, these stand clear of their holders: {}", list("T", tools))
             }
             Self::Program { label, of } => write!(f, "Of the {of} programs in the file, {label} is the one to run"),
             Self::CalledFiles(names) => write!(f, "The programs called are those in {}", list("", names)),

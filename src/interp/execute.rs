@@ -214,6 +214,7 @@ impl Interpreter {
         Status {
             modes: state.modes,
             tool: state.tool,
+            is_spindle_on: state.spindle.is_some(),
             work_zero: origin + placement.local + placement.shift + placement.tool.into(),
             part_zero,
             believed_part_zero: if has_offset { self.job.part_origin() + placement.tool.into() } else { part_zero },

@@ -8,9 +8,9 @@ use super::conventions::Conventions;
 use super::flow::{File, Role};
 use crate::config::{Dialect, Machine, RapidPath, Setup, Tool, WholeNumbers, WorkSystem};
 use crate::finding::{Checked, Finding, Rule};
-use crate::gcode::{Label, Source, Survey, Syntax, foreign_language, tools_in_comments};
+use crate::gcode::{Label, Source, Survey, Syntax, foreign_language, stock_in_comments, tools_in_comments};
 use crate::geometry::{Pose, Units};
-use crate::stock::Scene;
+use crate::stock::{Detail, Scene};
 
 #[derive(Clone, Debug)]
 pub(crate) struct Job {
@@ -29,6 +29,8 @@ pub(crate) struct Job {
     /// From the setup, and else from the program's comments.
     pub tools: BTreeMap<u32, Tool>,
     pub scene: Scene,
+    /// Otherwise nothing is removed, and no crash is looked for.
+    pub cuts_stock: bool,
     pub assumptions: Vec<Assumption>,
     pub(super) conventions: &'static Conventions,
     pub(super) survey: Survey,
@@ -39,7 +41,7 @@ pub(crate) struct Job {
 
 impl Job {
     /// `overrides` are `KEY=VALUE` changes to the machine.
-    pub fn new(source: Arc<Source>, setup: Setup, overrides: &[String]) -> Checked<Self> {
+    pub fn new(source: Arc<Source>, mut setup: Setup, overrides: &[String]) -> Checked<Self> {
         if let Some(refusal) = foreign_language(&source) {
             return Err(refusal);
         }
@@ -80,6 +82,16 @@ impl Job {
         tools.retain(|number, _| !setup.tools.contains_key(number));
         assumptions.extend((!tools.is_empty()).then(|| Assumption::Tools(tools.clone())));
         tools.extend(setup.tools.clone());
+        if setup.stock.is_none() {
+            setup.stock = stock_in_comments(&source, survey.stated_units.unwrap_or(units));
+            assumptions.extend(setup.stock.is_some().then_some(Assumption::Stock));
+        }
+        let scene =
+            Scene::new(&setup, part_origin(&setup, &machine).xyz(), Detail::of(source.line_count(), tools.values()));
+        let scene = scene.map_err(|reason| Finding::new(Rule::CannotRun, reason))?;
+        let bare =
+            tools.iter().filter(|(_, tool)| tool.stickout_mm.is_none() && !scene.is_empty()).map(|(&number, _)| number);
+        assumptions.extend(Some(Vec::from_iter(bare)).filter(|bare| !bare.is_empty()).map(Assumption::NoHolders));
 
         let syntax = Syntax {
             semicolon_ends_block: dialect.is_fanuc_like() && survey.code_follows_semicolons,
@@ -90,7 +102,8 @@ impl Job {
         let program = choose_program(&main, setup.program.as_deref(), &mut assumptions)?;
         let sets_travel = overrides.iter().any(|set| set.contains(".min_mm") || set.contains(".max_mm"));
         Ok(Self {
-            scene: Scene::new(&setup, part_origin(&setup, &machine).xyz()),
+            scene,
+            cuts_stock: true,
             machine,
             machine_chosen: setup.machine.is_some() || sets_travel,
             servo_chosen: setup.machine.is_some() || !overrides.is_empty(),
@@ -108,9 +121,15 @@ impl Job {
         })
     }
 
-    /// The same job on a machine whose control is set otherwise.
+    /// The same job on a machine whose control is set otherwise. The stock is cut only if the program probes it.
     pub fn on(&self, machine: &Machine) -> Arc<Self> {
-        Arc::new(Self { machine: machine.clone(), servo_chosen: true, ..self.clone() })
+        let cuts_stock = [310, 370, 382, 383, 384, 385].into_iter().any(|code| self.survey.uses_g(code));
+        Arc::new(Self { machine: machine.clone(), servo_chosen: true, cuts_stock, ..self.clone() })
+    }
+
+    /// The tool of a number. A program that loads none is taken to use the only one that is known.
+    pub fn tool(&self, number: u32) -> Option<&Tool> {
+        self.tools.get(&number).or_else(|| self.tools.values().next().filter(|_| number == 0 && self.tools.len() == 1))
     }
 
     /// Whether S is the power of a beam, which changes without a stop.

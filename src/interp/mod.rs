@@ -42,6 +42,7 @@ use std::sync::Arc;
 
 pub(crate) use assumption::Assumption;
 pub(crate) use job::Job;
+pub(crate) use modes::Cycle;
 pub(crate) use skip::SkipOutcome;
 pub(crate) use step::{Action, Datum, LookAheadMode, Move, MoveKind, Status, Step};
 

@@ -103,7 +103,7 @@ impl Interpreter {
     }
 
     fn is_probing(&self) -> bool {
-        self.job.tools.get(&self.state.tool).is_some_and(|tool| tool.shape == Shape::Probe)
+        self.job.tool(self.state.tool).is_some_and(|tool| tool.shape == Shape::Probe)
     }
 
     fn check_spindle(&mut self) {

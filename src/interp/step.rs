@@ -104,6 +104,7 @@ pub(crate) enum Datum {
 pub(crate) struct Status {
     pub modes: Modes,
     pub tool: u32,
+    pub is_spindle_on: bool,
     /// The machine position at which the work read-out is zero.
     pub work_zero: Pose,
     /// The machine position at which the tool's tip is at the origin of the part frame.

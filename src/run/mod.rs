@@ -4,6 +4,8 @@
 //! its switches, in who watches it, and in how far it is advanced at a time.
 
 mod contour;
+mod crash;
+mod machining;
 mod overtime;
 mod probing;
 mod read_ahead;
@@ -14,10 +16,12 @@ mod tests;
 mod timesheet;
 mod tolerance;
 mod travel;
+mod workpiece;
 
 use std::collections::VecDeque;
 use std::sync::Arc;
 
+pub(crate) use crash::Crash;
 pub(crate) use probing::SkipRecord;
 pub(crate) use report::{Figures, Report, run_file, run_source};
 pub(crate) use settings::{Settings, read_program};
@@ -28,6 +32,7 @@ use crate::geometry::{Bounds, Pose};
 use crate::interp::{Action, Interpreter, Job, Move, MoveKind, Status, Step};
 use crate::kernel::{DrumPhase, Kernel, ServoFault};
 use contour::ContourWatch;
+use machining::Machining;
 use read_ahead::Rest;
 use travel::FitCheck;
 
@@ -97,6 +102,7 @@ pub(crate) struct Run {
     skips: Vec<SkipRecord>,
     findings: Findings,
     contour: ContourWatch,
+    machining: Option<Box<Machining>>,
     timesheet: Timesheet,
     fit: Option<FitCheck>,
     extents: Bounds,
@@ -112,7 +118,7 @@ impl Run {
             kernel.power_on(state);
             kernel.begin_tool_change(searches_drum.into(), 0.0);
         }
-        Self {
+        let mut run = Self {
             switches: Switches::default(),
             kernel,
             status: interpreter.status(),
@@ -132,12 +138,15 @@ impl Run {
             skips: Vec::new(),
             findings: Findings::without(job.setup.rules_off.clone()),
             contour: ContourWatch::new(&job),
+            machining: Machining::new(&job),
             timesheet: Timesheet::default(),
             fit: FitCheck::new(&job.machine).filter(|_| job.machine_chosen),
             extents: Bounds::EMPTY,
             printed: Vec::new(),
             job,
-        }
+        };
+        run.mount_tool();
+        run
     }
 
     /// Runs the whole program.
@@ -156,7 +165,11 @@ impl Run {
             while self.kernel.wants_task() {
                 match self.halting.clone() {
                     Some(Halt::Stopped) => return self.halting.take().unwrap_or(Halt::Stopped),
-                    Some(halt) => return halt,
+                    Some(halt) => {
+                        self.end_chord();
+                        self.catch_up();
+                        return self.halting.clone().unwrap_or(halt);
+                    }
                     None if steps == STEPS_BETWEEN_RETURNS => return Halt::Running,
                     None => self.take_step(observer),
                 }
@@ -171,6 +184,7 @@ impl Run {
             } else if self.is_cutting && self.kernel.is_homed() {
                 self.contour.measure(self.kernel.actual().xyz());
             }
+            self.follow_tip();
             if self.kernel.fault() != self.last_fault {
                 self.note_fault();
             }
@@ -253,13 +267,19 @@ impl Run {
                 self.kernel.begin_homing(axes);
                 self.is_cutting = false;
             }
-            Action::Status(status) => self.status = status,
+            Action::Status(status) => {
+                self.status = status;
+                self.mount_tool();
+            }
             Action::Stop { optional } if optional && !self.switches.optional_stop => {}
             Action::Stop { .. } if self.switches.live => self.stop(),
             Action::Stop { .. } => self.kernel.settle(),
             Action::Print(line) if self.printed.len() < MOST_PRINTED_LINES => self.printed.push(line),
             Action::Print(_) | Action::Outline(_) => {}
-            Action::Finding(finding) => self.raise(finding),
+            Action::Finding(finding) => {
+                self.machining.iter_mut().for_each(|machining| machining.note_finding(&finding));
+                self.raise(finding);
+            }
         }
     }
 
@@ -293,12 +313,14 @@ impl Run {
             self.extents.include(&(bounds.min - self.status.part_zero));
             self.extents.include(&(bounds.max - self.status.part_zero));
         }
+        self.machining.iter_mut().for_each(|machining| machining.note_move(motion, &self.status));
         self.contour.begin(motion, cuts, self.place, self.kernel.time_s());
         self.is_cutting = cuts;
     }
 
     /// The program waits for the spindle to speed up or reverse, but not for it to slow down.
     fn run_spindle(&mut self, rpm: f64) {
+        self.machining.iter_mut().for_each(|machining| machining.note_spindle(rpm));
         let before = std::mem::replace(&mut self.spindle_rpm, rpm);
         let gained_rpm = if before * rpm < 0.0 { (rpm - before).abs() } else { rpm.abs() - before.abs() };
         let run_up_s = gained_rpm / 10_000.0 * self.job.machine.spindle.run_up_s_per_10000_rpm;
@@ -314,11 +336,17 @@ impl Run {
     }
 
     fn raise(&mut self, finding: Box<Finding>) {
-        if self.switches.live && finding.severity == Severity::Error && !matches!(self.halting, Some(Halt::Alarm(_))) {
-            self.kernel.come_to_rest();
-            self.halting = Some(Halt::Alarm(finding.clone()));
+        if self.switches.live && finding.severity == Severity::Error {
+            self.stop_with_alarm(finding.clone());
         }
         self.findings.add(finding);
+    }
+
+    fn stop_with_alarm(&mut self, alarm: Box<Finding>) {
+        if !matches!(self.halting, Some(Halt::Alarm(_))) {
+            self.kernel.come_to_rest();
+            self.halting = Some(Halt::Alarm(alarm));
+        }
     }
 
     #[cold]

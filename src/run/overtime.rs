@@ -39,5 +39,7 @@ impl Run {
             self.findings.add(finding);
         }
         self.reset();
+        self.end_chord();
+        self.catch_up();
     }
 }

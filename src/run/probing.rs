@@ -2,12 +2,14 @@
 
 use glam::DVec3;
 
+use super::machining::Machining;
 use super::{Observer, Run};
 use crate::config::SkipMethod;
 use crate::finding::{Finding, Place, Rule, Severity};
 use crate::geometry::{Pose, Units, trimmed};
 use crate::interp::{Job, Move, SkipOutcome, Status};
 use crate::kernel::Touch;
+use crate::stock::{Field, Profile, Scene};
 
 const MOST_SKIPS_LISTED: usize = 10_000;
 
@@ -37,10 +39,29 @@ impl SkipRecord {
     }
 }
 
-/// Positive while the signal is off.
-fn gap_mm(job: &Job, status: &Status, on_release: bool, machine: &Pose) -> f64 {
-    let gap_mm = job.scene.gap_mm(job.tools.get(&status.tool), (*machine - status.part_zero).xyz());
-    if on_release && !job.scene.is_empty() { -gap_mm } else { gap_mm }
+/// What the skip signal depends on.
+struct Sensor<'a> {
+    scene: &'a Scene,
+    machined: Option<&'a Field>,
+    profile: Profile,
+    part_zero: Pose,
+}
+
+impl<'a> Sensor<'a> {
+    fn new(job: &'a Job, machining: Option<&'a Machining>, status: &Status) -> Self {
+        Self {
+            scene: &job.scene,
+            machined: machining.and_then(|machining| machining.workpiece.field.as_ref()),
+            profile: job.tool(status.tool).map(Profile::of).unwrap_or_default(),
+            part_zero: status.part_zero,
+        }
+    }
+
+    /// Positive while the signal is off.
+    fn gap_mm(&self, on_release: bool, machine: &Pose) -> f64 {
+        let gap_mm = self.scene.gap_mm(self.machined, &self.profile, (*machine - self.part_zero).xyz());
+        if on_release && !self.scene.is_empty() { -gap_mm } else { gap_mm }
+    }
 }
 
 impl Run {
@@ -56,7 +77,9 @@ impl Run {
                     .on(self.place),
             );
         }
-        let is_on = gap_mm(&self.job, &self.status, on_release, &start) <= 0.0;
+        self.end_chord();
+        self.catch_up();
+        let is_on = self.sensor().gap_mm(on_release, &start) <= 0.0;
         if is_on {
             self.conclude_skip(start, Some(Touch::at_rest(start, start)), true);
         }
@@ -68,8 +91,12 @@ impl Run {
     }
 
     pub(super) fn sense(&mut self) {
-        let (job, status, on_release) = (&self.job, &self.status, self.skips_on_release);
-        self.kernel.sense(|machine| gap_mm(job, status, on_release, machine));
+        let sensor = Sensor::new(&self.job, self.machining.as_deref(), &self.status);
+        self.kernel.sense(|machine| sensor.gap_mm(self.skips_on_release, machine));
+    }
+
+    fn sensor(&self) -> Sensor<'_> {
+        Sensor::new(&self.job, self.machining.as_deref(), &self.status)
     }
 
     /// Hands the outcome to the interpreter, once the axes have stopped.
@@ -106,13 +133,10 @@ impl Run {
             let advice = "Start further from the surface, aim further beyond it, or feed more slowly.";
             self.raise(Finding::new(Rule::SkipUnsteady, message).advice(advice).on(self.place));
         }
-        let own_limit_mm = job.tools.get(&self.status.tool).and_then(|tool| tool.overtravel_mm);
+        let own_limit_mm = job.tool(self.status.tool).and_then(|tool| tool.overtravel_mm);
         let (limit_mm, overtravel_mm) =
             (own_limit_mm.unwrap_or(job.machine.skip.overtravel_mm), touch.contact.xyz().distance(stop.xyz()));
-        if overtravel_mm > limit_mm
-            && !self.skips_on_release
-            && gap_mm(&job, &self.status, false, &touch.contact) <= 1e-6
-        {
+        if overtravel_mm > limit_mm && !self.skips_on_release && self.sensor().gap_mm(false, &touch.contact) <= 1e-6 {
             let message = format!(
                 "The slide coasts {} past the touch, and the stylus allows {}.",
                 units.show(overtravel_mm),

@@ -22,7 +22,8 @@ pub(super) enum Rest {
 impl Run {
     /// A run of just these moves, from rest at the start of the first.
     pub(super) fn of_moves(job: Arc<Job>, moves: impl Iterator<Item = Move>) -> Self {
-        let mut run = Self { kernel: Kernel::new(&job.machine, false), rest: Rest::Nothing, ..Self::new(job) };
+        let mut run =
+            Self { kernel: Kernel::new(&job.machine, false), rest: Rest::Nothing, machining: None, ..Self::new(job) };
         run.ahead =
             moves.map(|motion| Step { place: Place::default(), block: 0, action: Action::Move(motion) }).collect();
         if let Some(first) = run.ahead.front().and_then(Step::as_move) {
@@ -51,6 +52,7 @@ impl Run {
             }
         }
         self.rest = Rest::UpToLine(*lines.end());
+        self.mount_tool();
     }
 
     #[inline]

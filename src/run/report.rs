@@ -3,11 +3,12 @@
 use std::path::Path;
 use std::sync::Arc;
 
-use super::{Run, Settings, SkipRecord, Timesheet, read_program};
+use super::{Crash, Run, Settings, SkipRecord, Timesheet, read_program};
 use crate::finding::{Finding, Place, Severity, Verdict};
 use crate::gcode::Source;
 use crate::geometry::{Bounds, Units};
 use crate::interp::{Assumption, Job};
+use crate::stock::Field;
 
 #[derive(Clone, Debug)]
 pub(crate) struct Report {
@@ -35,10 +36,19 @@ pub(crate) struct Figures {
     pub max_contour_error_at: Place,
     /// Of the cutting moves, in the part frame.
     pub extents: Bounds,
+    /// As it is left, unless it was only guessed.
+    pub stock: Option<Field>,
+    pub crashes: Vec<Crash>,
     /// The first skip moves.
     pub skips: Vec<SkipRecord>,
     /// The first lines from DPRNT and its kin.
     pub printed: Vec<Box<str>>,
+}
+
+impl Figures {
+    pub fn removed_mm3(&self) -> Option<f64> {
+        Some(self.stock.as_ref()?.removed_mm3(self.job.scene.uncut.as_ref()?))
+    }
 }
 
 /// A finding's place as a reader wants it.
@@ -61,6 +71,9 @@ impl Run {
             .iter()
             .flat_map(|tolerance| tolerance.findings(&self.job, units))
             .for_each(|found| findings.add(found));
+        let workpiece = self.machining.as_ref().map(|machining| &machining.workpiece);
+        let crashes = Vec::from_iter(workpiece.iter().flat_map(|workpiece| workpiece.crashes.iter().copied()));
+        crashes.iter().for_each(|crash| findings.add(crash.finding(units)));
         Report {
             name: self.job.source().name.clone(),
             verdict: findings.verdict(),
@@ -77,6 +90,10 @@ impl Run {
                 max_contour_error_mm,
                 max_contour_error_at,
                 extents: self.extents,
+                stock: workpiece
+                    .filter(|_| self.job.setup.stock.is_some())
+                    .and_then(|workpiece| workpiece.field.clone()),
+                crashes,
                 skips: self.skips.clone(),
                 printed: self.printed.clone(),
             }),

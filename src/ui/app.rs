@@ -2,6 +2,7 @@
 
 use std::path::Path;
 
+use eframe::egui_wgpu::RenderState;
 use egui::{Align, Button, Key, KeyboardShortcut, Layout, Modifiers, Panel, RichText, Theme, Ui, ViewportCommand};
 
 use super::document::Document;
@@ -35,7 +36,7 @@ pub(super) struct App {
 }
 
 impl App {
-    pub fn new(context: &egui::Context, program: Option<&Path>, settings: Settings) -> Self {
+    pub fn new(context: &egui::Context, gpu: Option<RenderState>, program: Option<&Path>, settings: Settings) -> Self {
         theme::install(context);
         let mut document = SAMPLES[0].document();
         let mut files = Files::default();
@@ -49,7 +50,7 @@ impl App {
             workspace: Workspace::Verify,
             tune: Tune::new(context),
             train: Train::new(context),
-            verify: Verify::new(context, &document, settings),
+            verify: Verify::new(context, gpu, &document, settings),
             document,
             files,
             title: String::new(),

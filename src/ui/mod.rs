@@ -8,6 +8,7 @@ mod knob;
 mod prompt;
 mod rig;
 mod samples;
+mod space;
 #[cfg(test)]
 mod tests;
 mod theme;
@@ -32,7 +33,7 @@ pub(crate) fn open(program: Option<PathBuf>, settings: Settings) -> Result<(), S
         egui::ViewportBuilder::default().with_inner_size([1280.0, 720.0]).with_min_inner_size([960.0, 560.0]);
     let options = eframe::NativeOptions { viewport: viewport.with_app_id("aircut"), ..Default::default() };
     let create = move |context: &eframe::CreationContext<'_>| -> Result<Box<dyn eframe::App>, _> {
-        Ok(Box::new(App::new(&context.egui_ctx, program.as_deref(), settings)))
+        Ok(Box::new(App::new(&context.egui_ctx, context.wgpu_render_state.clone(), program.as_deref(), settings)))
     };
     eframe::run_native("Aircut", options, Box::new(create)).map_err(|error| {
         format!("The window cannot open. It needs a display, and a Vulkan, Metal, DirectX or OpenGL driver: {error}")

@@ -22,13 +22,15 @@ macro_rules! sample {
 
 /// The window opens on the first.
 pub(super) const SAMPLES: &[Sample] = &[
-    sample!("Bearing plate: compensation, cycles, subprograms", "bearing-plate.nc"),
+    sample!("Bearing plate: compensation, cycles, subprograms", "bearing-plate.nc", "bearing-plate.setup.ron"),
+    sample!("Flower: a relief, with a ball nose", "relief.nc"),
     sample!("Sprocket: Custom Macro B and rotation", "sprocket.nc"),
     sample!("Fluted shaft: a fourth axis, on a Haas", "fluted-shaft.nc"),
     sample!("Trivet: a Grbl router", "trivet.gcode"),
     sample!("Probing: set a tool's length", "tool-length.nc", "tool-length.setup.ron"),
     sample!("Probing: find a corner, fast and slow", "find-edge.nc", "find-edge.setup.ron"),
     sample!("Probing: put G54 on a bore's centre", "bore-centre.nc", "bore-centre.setup.ron"),
+    sample!("Clamped block: crashes to find", "clamped-block.nc", "clamped-block.setup.ron"),
     sample!("Cover plate: mistakes to find", "mistakes.nc"),
 ];
 

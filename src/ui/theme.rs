@@ -30,6 +30,18 @@ const fn hex(rgb: u32) -> Color32 {
     Color32::from_rgb((rgb >> 16) as u8, (rgb >> 8) as u8, rgb as u8)
 }
 
+/// Of uncut stock, and then of what each tool in turn has cut.
+pub(super) const STOCK_COLOURS: [Color32; 8] = [
+    hex(0xa3a9b1),
+    hex(0xe4e9ef),
+    hex(0xf0cf8e),
+    hex(0x9fdcc0),
+    hex(0xf0aeb4),
+    hex(0xc4b4f0),
+    hex(0xa8d4f5),
+    hex(0xd6e29a),
+];
+
 const DARK: Palette = Palette {
     text: hex(0xdce1e8),
     faint: hex(0x929caa),

@@ -6,6 +6,7 @@ use std::time::{Duration, Instant};
 use crossbeam_channel::{Receiver, RecvTimeoutError, Sender};
 
 use super::recorder::{Drawing, Recorder};
+use super::seeker::Seeker;
 use super::{Latest, Wake, guarded, spawn};
 use crate::finding::{Finding, Place, Rule};
 use crate::geometry::Pose;
@@ -80,6 +81,7 @@ enum Command {
     FeedHold,
     Reset,
     SkipSignal,
+    Seek { to_s: f64, total_s: f64 },
 }
 
 /// Dropping it ends its thread.
@@ -135,6 +137,11 @@ impl LiveMachine {
         self.send(Command::SkipSignal);
     }
 
+    /// Puts the machine, and its stock, where a run at 100% is after `to_s` of its `total_s`.
+    pub fn seek(&self, to_s: f64, total_s: f64) {
+        self.send(Command::Seek { to_s, total_s });
+    }
+
     pub fn poll(&self) -> Option<Snapshot> {
         self.snapshots.try_recv().ok()
     }
@@ -152,6 +159,7 @@ struct Machine {
     is_coasting: bool,
     /// The machine time that the wall clock has reached.
     due_s: f64,
+    seeker: Seeker,
 }
 
 impl Machine {
@@ -177,6 +185,7 @@ impl Machine {
 
     fn is_moving(&self) -> bool {
         match (&self.cycle, &self.loaded) {
+            _ if self.seeker.is_seeking() => true,
             (Cycle::Running, _) => true,
             (Cycle::Held, Some(run)) => !run.kernel.is_at_rest(),
             _ => self.is_coasting,
@@ -184,6 +193,9 @@ impl Machine {
     }
 
     fn obey(&mut self, command: Command) {
+        if matches!(command, Command::CycleStart | Command::Reset) {
+            self.seeker.hand_over();
+        }
         match (command, &self.cycle) {
             (Command::Load(job), _) => {
                 *self = Self { loaded: job.clone().map(Run::new), job, controls: self.controls, ..Self::default() };
@@ -200,6 +212,13 @@ impl Machine {
                 (self.cycle, self.is_coasting, self.recorder) = (Cycle::Ready, self.loaded.is_some(), None);
             }
             (Command::SkipSignal, _) => self.loaded.iter_mut().for_each(|run| run.kernel.touch_by_hand()),
+            (Command::Seek { to_s, total_s }, _) => {
+                let Some(job) = &self.job else { return };
+                let (run, recorder) =
+                    self.seeker.start(job, self.loaded.take().zip(self.recorder.take()), to_s, total_s);
+                (self.loaded, self.recorder, self.cycle, self.is_coasting) =
+                    (Some(run), Some(recorder), Cycle::Stopped, false);
+            }
             (Command::CycleStart | Command::FeedHold, _) => {}
         }
     }
@@ -207,6 +226,13 @@ impl Machine {
     /// Runs the machine time that `elapsed` stands for, or as much of it as there is time for.
     fn advance(&mut self, elapsed: Duration, deadline: Instant) {
         let Some(run) = &mut self.loaded else { return };
+        if let Some(recorder) = self.recorder.as_mut().filter(|_| self.seeker.is_seeking()) {
+            if self.seeker.advance(run, recorder, deadline) == Halt::Ended {
+                self.cycle = Cycle::Ended;
+            }
+            self.due_s = run.kernel.time_s();
+            return;
+        }
         let Controls { single_block, optional_stop, feed_override, playback } = self.controls;
         run.switches = Switches { live: true, single_block, optional_stop };
         (run.kernel.feed_override, run.kernel.feed_hold) = (feed_override, self.cycle == Cycle::Held);
@@ -234,7 +260,7 @@ impl Machine {
         }
     }
 
-    fn snapshot(&self) -> Snapshot {
+    fn snapshot(&mut self) -> Snapshot {
         let readouts = self.loaded.as_ref().map(|run| Readouts {
             status: *run.status(),
             commanded: run.kernel.commanded(),
@@ -248,7 +274,7 @@ impl Machine {
             place: run.place(),
         });
         let last_skip = self.loaded.as_ref().filter(|_| self.cycle != Cycle::Ready).and_then(Run::last_skip);
-        let drawing = self.recorder.as_ref().map(Recorder::drawing);
+        let drawing = self.recorder.as_ref().zip(self.loaded.as_mut()).map(|(recorder, run)| recorder.drawing(run));
         Snapshot { cycle: self.cycle.clone(), readouts: readouts.unwrap_or_default(), last_skip, drawing }
     }
 }

@@ -7,6 +7,7 @@ mod background;
 mod live;
 mod preview;
 mod recorder;
+mod seeker;
 mod shade;
 #[cfg(test)]
 mod tests;

@@ -96,7 +96,7 @@ fn draw(request: &Request, is_stale: impl Fn() -> bool, publish: &impl Fn(Previe
     while !is_stale() {
         let is_done = run.advance(run.kernel.time_s() + SLICE_S, &mut recorder) == Halt::Ended;
         if is_done || shown_at.elapsed() >= PROGRESS_EVERY {
-            let (drawing, progress) = (recorder.drawing(), run.interpreter().progress());
+            let (drawing, progress) = (recorder.drawing(&mut run), run.interpreter().progress());
             let report = is_done.then(|| Arc::new(run.report()));
             publish(Preview { request: request.number, job: Some(job.clone()), drawing, progress, report });
             shown_at = Instant::now();

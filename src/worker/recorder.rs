@@ -1,5 +1,7 @@
 //! Watches a run, and draws it.
 
+use std::sync::Arc;
+
 use super::Measure;
 use super::track::{FINEST_MM, Pen, Track, TrackBuilder, Vertex};
 use crate::finding::Place;
@@ -7,6 +9,7 @@ use crate::geometry::{Pose, Segment};
 use crate::interp::{Action, MoveKind, Step};
 use crate::kernel::Traverse;
 use crate::run::{Observer, Run};
+use crate::stock::Field;
 
 /// A part that turns is drawn in steps of this angle.
 const ROTARY_STEP_DEG: f64 = 1.0;
@@ -20,6 +23,9 @@ pub(crate) struct Drawing {
     pub outline: Track,
     /// Where the tool really goes.
     pub travelled: Track,
+    pub stock: Option<Arc<Field>>,
+    /// The tool that each mark on the stock stands for, from 1.
+    pub tools_used: Vec<u32>,
 }
 
 #[derive(Clone, Debug)]
@@ -50,12 +56,19 @@ impl Default for Recorder {
 
 impl Recorder {
     /// The drawing so far, up to where the interpolator is.
-    pub fn drawing(&self) -> Drawing {
+    pub fn drawing(&self, run: &mut Run) -> Drawing {
         let mut commanded = self.commanded.clone();
         if let Some((traverse, place, zero)) = &self.under_way {
             draw_move(&mut commanded, traverse, *place, *zero);
         }
-        Drawing { commanded: commanded.track(), outline: self.outline.track(), travelled: self.travelled.track() }
+        let (stock, tools_used) = run.stock().map(|(field, tools)| (Some(Arc::new(field)), tools)).unwrap_or_default();
+        Drawing {
+            commanded: commanded.track(),
+            outline: self.outline.track(),
+            travelled: self.travelled.track(),
+            stock,
+            tools_used,
+        }
     }
 
     /// Draws the move that was under way.

@@ -3,6 +3,7 @@
 mod files;
 mod outputs;
 mod settings;
+mod stock;
 mod tuning;
 
 use std::collections::HashMap;

@@ -4,3 +4,4 @@ mod figures;
 mod live;
 mod origin;
 mod probing;
+mod stock;

@@ -1,5 +1,6 @@
 //! The window, driven through its labelled widgets.
 
+mod space;
 mod tune;
 
 use std::path::{Path, PathBuf};
@@ -28,7 +29,7 @@ impl Window {
         // Fonts that the app installs apply from the next frame, as they do when it starts for real.
         let show = |ui: &mut egui::Ui, app: &mut Option<App>| match app {
             Some(app) => app.show(ui),
-            None => *app = Some(App::new(ui.ctx(), None, Settings::default())),
+            None => *app = Some(App::new(ui.ctx(), None, None, Settings::default())),
         };
         let harness = Harness::builder().with_size([1280.0, 720.0]).with_step_dt(0.05).build_ui_state(show, None);
         let mut window = Self { harness, folder: tempfile::tempdir().unwrap() };
@@ -125,12 +126,12 @@ fn x(app: &App) -> f64 {
 }
 
 #[test]
-fn every_sample_is_clean_but_the_one_with_mistakes() {
+fn every_sample_is_clean_but_those_with_faults_to_find() {
     for sample in SAMPLES {
         let document = sample.document();
         let settings = Settings { built_in_setup: document.built_in_setup, ..Settings::default() };
         let report = run_source(document.source().clone(), &settings, |run| run.finish(&mut ()));
-        if sample.title.contains("mistakes") {
+        if sample.title.contains("to find") {
             assert_eq!(report.verdict, Verdict::Failed);
         } else {
             assert_eq!((report.verdict, report.findings), (Verdict::Passed, vec![]), "{}", sample.title);
@@ -220,7 +221,7 @@ fn unsaved_work_is_not_replaced_without_a_question() {
     let mut window = Window::with(LONG_CUT);
     window.click("Edit");
     window.type_text("(NEW)");
-    for (answer, title) in [("Cancel", "part.nc"), ("Discard changes", "sprocket.nc")] {
+    for (answer, title) in [("Cancel", "part.nc"), ("Discard changes", "relief.nc")] {
         window.click("Samples");
         window.click(SAMPLES[1].title);
         window.click(answer);

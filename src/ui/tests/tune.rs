@@ -16,7 +16,7 @@ impl Window {
     }
 
     /// Answers the question about a path with a file in the test's folder.
-    fn give_path(&mut self, name: &str, verb: &str) -> std::path::PathBuf {
+    pub(super) fn give_path(&mut self, name: &str, verb: &str) -> std::path::PathBuf {
         let path = self.folder.path().join(name);
         self.press(Modifiers::COMMAND, Key::A);
         self.type_text(&path.display().to_string());

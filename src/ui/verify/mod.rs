@@ -10,8 +10,13 @@ mod panel;
 mod plot;
 mod readouts;
 mod shading;
+mod space;
+mod space_marks;
+mod staging;
+mod stock_menu;
 mod verdict;
 
+use eframe::egui_wgpu::RenderState;
 use egui::{CentralPanel, Frame, Panel, ScrollArea, Ui};
 
 use super::document::Document;
@@ -23,6 +28,8 @@ use crate::run::Settings;
 use crate::worker::{Controls, Cycle, LiveMachine, Preview, Previewer, Snapshot};
 use listing::Listing;
 use plot::PathPlot;
+use space::Space;
+use stock_menu::Export;
 
 /// The pause in typing after which the program is drawn again.
 const REDRAW_AFTER_S: f64 = 0.25;
@@ -68,10 +75,15 @@ pub(super) struct Verify {
     units: Option<Units>,
     listing: Listing,
     plot: PathPlot,
+    space: Space,
+    is_3d: bool,
+    export: Export,
+    /// While the cycle's handle is held.
+    scrubbed_to_s: Option<f64>,
 }
 
 impl Verify {
-    pub fn new(context: &egui::Context, document: &Document, settings: Settings) -> Self {
+    pub fn new(context: &egui::Context, gpu: Option<RenderState>, document: &Document, settings: Settings) -> Self {
         let wake = super::rig::waker(context);
         let mut verify = Self {
             mode: Mode::MachineAndDraw,
@@ -88,6 +100,10 @@ impl Verify {
             units: None,
             listing: Listing::default(),
             plot: PathPlot::default(),
+            space: Space::new(gpu),
+            is_3d: true,
+            export: Export::new(context),
+            scrubbed_to_s: None,
         };
         verify.redraw(document);
         verify
@@ -98,7 +114,9 @@ impl Verify {
         let setup = &mut self.settings.setup;
         (setup.dialect, setup.units, setup.whole_numbers, setup.program) = (None, None, None, None);
         (self.preview, self.selected, self.listing) = (Preview::default(), None, Listing::default());
+        (setup.guessed_stock, setup.cell_mm) = (None, None);
         self.plot.start_over();
+        self.space.start_over();
         self.machine.load(None);
         self.redraw(document);
     }
@@ -185,8 +203,22 @@ impl Verify {
         }
     }
 
+    fn show_toolbar(&mut self, ui: &mut Ui, document: &Document) {
+        ui.selectable_value(&mut self.is_3d, true, "3D");
+        ui.selectable_value(&mut self.is_3d, false, "Plane").on_hover_text("A plot of any two axes");
+        ui.separator();
+        if self.is_3d {
+            self.show_space_toolbar(ui);
+            self.show_stock_menu(ui, document);
+        } else {
+            self.plot.show_toolbar(ui, &self.preview.drawing.commanded);
+        }
+    }
+
     /// `has_keys` is false while a question has the keyboard.
     pub fn show(&mut self, ui: &mut Ui, document: &mut Document, has_keys: bool) {
+        self.show_export(ui);
+        let has_keys = has_keys && !self.export.is_asking();
         let well = Frame::new().fill(Palette::of(ui).well);
         Panel::right("status").exact_size(284.0).resizable(false).show(ui, |ui| {
             ScrollArea::vertical().auto_shrink(false).show(ui, |ui| {
@@ -218,7 +250,10 @@ impl Verify {
             .show(ui, |ui| self.show_listing(ui, document, has_keys));
         CentralPanel::default().show(ui, |ui| match self.mode {
             Mode::Machine => drop(ScrollArea::both().auto_shrink(false).show(ui, |ui| self.show_readouts(ui, 1.9))),
-            _ => self.show_plot(ui, document),
+            _ => {
+                ui.horizontal_wrapped(|ui| self.show_toolbar(ui, document));
+                if self.is_3d { self.show_space(ui, document) } else { self.show_plot(ui, document) }
+            }
         });
         if document.revision() != self.revision {
             ui.ctx().request_repaint();

@@ -174,18 +174,15 @@ pub(super) fn paint_line(painter: &Painter, projection: &Projection, track: &Tra
 
 /// The low and high corner of a prism, or of a hole in it, in a plot of two linear axes.
 pub(super) fn prism_corners(prism: &Prism, outline: &Outline, axes: [Axis; 2]) -> Option<[[f64; 2]; 2]> {
-    let (centre, half) = match *outline {
-        Outline::Rectangle { centre, half } => (centre, half),
-        Outline::Circle { centre, radius_mm } => (centre, DVec2::splat(radius_mm)),
-    };
-    let corners = [(centre - half).extend(prism.bottom_mm), (centre + half).extend(prism.top_mm)];
+    let [low, high] = outline.corners();
+    let corners = [low.extend(prism.bottom_mm), high.extend(prism.top_mm)];
     axes.iter().all(|axis| !axis.is_rotary()).then(|| corners.map(|corner| axes.map(|axis| corner[axis as usize])))
 }
 
 /// Paints the outlines of what there is to touch.
 pub(super) fn paint_scene(painter: &Painter, projection: &Projection, scene: &Scene, colour: Color32) {
     let (is_from_above, stroke) = (!projection.axes.contains(&Axis::Z), Stroke::new(1.0, colour));
-    for prism in &scene.prisms {
+    for prism in scene.stock.iter().chain(&scene.fixtures) {
         for (index, outline) in std::iter::once(&prism.outline).chain(&prism.holes).enumerate() {
             let Some([low, high]) = prism_corners(prism, outline, projection.axes) else { return };
             let rect = Rect::from_two_pos(projection.on_screen(low), projection.on_screen(high));

@@ -1,6 +1,6 @@
 //! The operator's panel.
 
-use egui::{Button, Color32, ComboBox, Key, ProgressBar, RichText, Slider, Ui, vec2};
+use egui::{Button, Color32, ComboBox, Key, RichText, Slider, SliderClamping, Ui, WidgetInfo, vec2};
 
 use super::{Mode, Verify};
 use crate::geometry::clock_time;
@@ -98,7 +98,7 @@ impl Verify {
         }
     }
 
-    fn show_progress(&self, ui: &mut Ui) {
+    fn show_progress(&mut self, ui: &mut Ui) {
         let palette = Palette::of(ui);
         let (state, colour) = match &self.snapshot.cycle {
             Cycle::Ready => ("Ready", palette.text),
@@ -122,8 +122,24 @@ impl Verify {
         let total_s = self.preview.report.as_ref().and_then(|report| Some(report.figures.as_ref()?.cycle_time_s));
         ui.monospace(format!("{} / {}", clock_time(elapsed_s), total_s.map_or("…".into(), clock_time)))
             .on_hover_text("Elapsed and total time");
-        let share = total_s.filter(|&total_s| total_s > 0.0).map_or(0.0, |total_s| elapsed_s / total_s);
-        ui.add(ProgressBar::new(share as f32).desired_height(6.0).corner_radius(1.0))
-            .on_hover_text("Through the cycle");
+        // The machine may take a moment to get there, and the handle must not spring back meanwhile.
+        let (mut at_s, total_s) = (self.scrubbed_to_s.unwrap_or(elapsed_s), total_s.unwrap_or_default());
+        (ui.spacing_mut().slider_width, ui.spacing_mut().interact_size.y) = (ui.available_width(), 14.0);
+        let slider = Slider::new(&mut at_s, 0.0..=total_s.max(1e-3)).clamping(SliderClamping::Edits);
+        let slider = slider.show_value(false).smart_aim(false).trailing_fill(true);
+        let slider = ui
+            .add_enabled(total_s > 0.0 && self.mode.has_motors(), slider)
+            .on_hover_text("Drag to any moment of the cycle");
+        slider.widget_info(|| WidgetInfo::slider(true, at_s, "Cycle"));
+        // A slider misses a click that begins and ends within one frame.
+        let click = ui.input(|input| input.pointer.interact_pos().filter(|_| input.pointer.primary_clicked()));
+        let click = click.filter(|_| slider.enabled() && slider.hovered() && !slider.changed());
+        if let Some(at) = click {
+            at_s = total_s * f64::from(egui::remap_clamp(at.x, slider.rect.x_range().shrink(6.0), 0.0..=1.0));
+        }
+        if slider.changed() || click.is_some() {
+            self.machine.seek(at_s, total_s);
+        }
+        self.scrubbed_to_s = slider.dragged().then_some(at_s);
     }
 }

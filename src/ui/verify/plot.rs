@@ -46,10 +46,10 @@ pub(super) struct PathPlot {
     is_fitted: bool,
     size: Vec2,
     shows_axes: bool,
-    shows_rapids: bool,
+    pub shows_rapids: bool,
     shows_commanded: bool,
-    shows_travelled: bool,
-    coloured_by: Option<Measure>,
+    pub shows_travelled: bool,
+    pub coloured_by: Option<Measure>,
     starts_at_selection: bool,
 }
 
@@ -86,7 +86,7 @@ impl PathPlot {
     fn fit(&mut self, track: &Track, scene: Option<&Scene>) {
         let solids = scene
             .iter()
-            .flat_map(|scene| &scene.prisms)
+            .flat_map(|scene| scene.stock.iter().chain(&scene.fixtures))
             .filter_map(|prism| prism_corners(prism, &prism.outline, self.axes));
         let corners = track.plotted_bounds(self.axes).into_iter().chain(solids).map(|corners| corners.map(DVec2::from));
         let [low, high] =
@@ -96,7 +96,16 @@ impl PathPlot {
         self.points_per_mm = (0.86 * self.size() / span).min_element();
     }
 
-    fn show_toolbar(&mut self, ui: &mut Ui, track: &Track) {
+    pub fn show_colour_choice(&mut self, ui: &mut Ui) {
+        let measures = [
+            (None, "Path by kind of move"),
+            (Some(Measure::ContourError), "Path by contour error"),
+            (Some(Measure::Feed), "Path by real feed"),
+        ];
+        measures.into_iter().for_each(|(measure, name)| drop(ui.radio_value(&mut self.coloured_by, measure, name)));
+    }
+
+    pub fn show_toolbar(&mut self, ui: &mut Ui, track: &Track) {
         let bounds = track.all_bounds();
         for (index, name) in ["Across", "Up"].into_iter().enumerate() {
             let (label, before) = (ui.weak(name), self.axes);
@@ -139,19 +148,12 @@ impl PathPlot {
         });
         ui.menu_button("Show", |ui| {
             ui.checkbox(&mut self.shows_commanded, "Programmed path");
+            ui.checkbox(&mut self.shows_travelled, "Real path")
+                .on_hover_text("What the servos really travel. Zoom in on a corner.");
             ui.checkbox(&mut self.shows_rapids, "Rapids");
             ui.checkbox(&mut self.shows_axes, "Coordinate axes");
         });
-        ui.menu_button("Colour", |ui| {
-            let measures = [
-                (None, "By kind of move"),
-                (Some(Measure::ContourError), "By contour error"),
-                (Some(Measure::Feed), "By real feed"),
-            ];
-            measures.into_iter().for_each(|(measure, name)| drop(ui.radio_value(&mut self.coloured_by, measure, name)));
-        });
-        ui.checkbox(&mut self.shows_travelled, "Real path")
-            .on_hover_text("Overlay the path that the servos really travel. Zoom in on a corner.");
+        ui.menu_button("Colour", |ui| self.show_colour_choice(ui));
     }
 
     /// Draws the grid, and gives the projection that goes with it.
@@ -196,10 +198,14 @@ impl PathPlot {
 }
 
 impl Verify {
+    pub(super) fn shading(&self) -> Option<Shading> {
+        let tolerance_mm = self.preview.job.as_ref().and_then(|job| job.setup.tolerance_mm);
+        Some(Shading::of(self.plot.coloured_by?, &self.preview.drawing.travelled, tolerance_mm))
+    }
+
     pub(super) fn show_plot(&mut self, ui: &mut Ui, document: &mut Document) {
         let (palette, units) = (Palette::of(ui), self.units());
         let whole = &self.preview.drawing;
-        ui.horizontal_wrapped(|ui| self.plot.show_toolbar(ui, &whole.commanded));
         if self.plot.is_fitted {
             self.plot.fit(&whole.commanded, self.preview.job.as_ref().map(|job| &job.scene));
         }
@@ -219,8 +225,7 @@ impl Verify {
             let ahead = Pens { cut: Stroke::new(1.0, palette.faint.gamma_multiply(0.45)), shading: None, rapid: None };
             paint_track(&painter, &projection, &whole.commanded, ahead, None);
         }
-        let tolerance_mm = self.preview.job.as_ref().and_then(|job| job.setup.tolerance_mm);
-        let shading = self.plot.coloured_by.map(|measure| Shading::of(measure, &whole.travelled, tolerance_mm));
+        let shading = self.shading();
         self.paint_drawing(&painter, &projection, live.unwrap_or(whole), shading.as_ref(), palette);
         if let Some(shading) = &shading {
             shading.paint_legend(&painter, frame.left_bottom() + vec2(1.5 * GAP, -GAP), units, palette);
@@ -272,7 +277,7 @@ impl Verify {
         let readouts = &self.snapshot.readouts;
         let tip = Vertex::new(readouts.actual - readouts.status.part_zero, readouts.place, Pen::Up);
         let (at, stroke) = (projection.on_screen(tip.plotted(projection.axes)), Stroke::new(1.5, palette.text));
-        let tool = self.preview.job.as_ref().and_then(|job| job.tools.get(&readouts.status.tool));
+        let tool = self.preview.job.as_ref().and_then(|job| job.tool(readouts.status.tool));
         if let Some(tool) = tool.filter(|_| projection.axes.iter().all(|&axis| axis <= Axis::Y)) {
             let radius = (tool.diameter_mm / 2.0 * projection.points_per_mm()) as f32;
             painter.circle(

@@ -15,7 +15,7 @@ const RAMP: [Color32; 5] = [
     Color32::from_rgb(0xe8, 0x3a, 0x30),
 ];
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 pub(super) struct Shading {
     measure: Measure,
     /// The size that gets the last colour.

@@ -1,0 +1,286 @@
+//! Follows the real tip from tick to tick, and sends its path through the stock and the fixtures.
+
+use glam::DVec3;
+
+use super::Run;
+use super::workpiece::{Context, Workpiece};
+use crate::config::{Shape, WorkSystem};
+use crate::finding::{Finding, Place, Rule, Severity};
+use crate::interp::{Cycle, Datum, Job, Move, Status};
+use crate::stock::{Chord, Cutter, Field, Pass, Profile};
+
+const PASSES_IN_A_BATCH: usize = 4096;
+/// A chord that is shorter than this goes on into the next block.
+const LEAST_OWN_CHORD_MM: f64 = 0.8;
+/// A graze is allowed this, and the worst contour error so far up to a limit.
+const LEAST_ALLOWANCE_MM: f64 = 0.03;
+const MOST_ALLOWANCE_MM: f64 = 0.5;
+/// What a tool of unknown size cuts the picture with.
+const GUESSED_RADIUS_MM: f64 = 3.0;
+
+/// What the slides are doing, which may be what the interpolator did a moment ago.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Duty {
+    Feed,
+    Rapid,
+    Skip,
+}
+
+/// Why the tool may be within a solid without having crashed.
+#[derive(Clone, Copy, Debug, PartialEq)]
+enum Excuse {
+    /// It has been put there, by the start of the run or by a tool change that makes no move.
+    Placed,
+    /// A skip move has left it with this gap.
+    Pressed(f64),
+}
+
+#[derive(Clone, Debug)]
+pub(super) struct Machining {
+    pub workpiece: Workpiece,
+    /// Above this there is nothing to meet.
+    clear_above_mm: f64,
+    tip: DVec3,
+    tool: u32,
+    /// `None` if its size is not known.
+    cutter: Option<(Cutter, Shape)>,
+    longest_chord_mm: f64,
+    /// The tools that have cut, in order. Their marks count from 1.
+    pub tools_used: Vec<u32>,
+    duty: Duty,
+    last_cut_s: f64,
+    chord: Option<(Chord, Place)>,
+    excuse: Option<Excuse>,
+    /// The first work offset that was only assumed, and that of the present move.
+    assumed_systems: [Option<WorkSystem>; 2],
+    is_spindle_idle: bool,
+    /// As the last move began. The slides are still on it when an M05 is read.
+    is_spindle_on: bool,
+    is_sure: bool,
+}
+
+impl Machining {
+    /// `None` if there is nothing to cut or to hit.
+    pub fn new(job: &Job) -> Option<Box<Self>> {
+        let tops = job.scene.uncut.iter().map(|field| field.high.z).chain(job.scene.fixtures_top_mm());
+        Some(Box::new(Self {
+            clear_above_mm: tops.reduce(f64::max).filter(|_| job.cuts_stock)?,
+            workpiece: Workpiece::new(&job.scene),
+            tip: DVec3::NAN,
+            tool: 0,
+            cutter: None,
+            longest_chord_mm: 0.0,
+            tools_used: Vec::new(),
+            duty: Duty::Rapid,
+            last_cut_s: f64::MIN,
+            chord: None,
+            excuse: None,
+            assumed_systems: [None; 2],
+            is_spindle_idle: false,
+            is_spindle_on: false,
+            is_sure: true,
+        }))
+    }
+
+    #[inline]
+    pub fn note_move(&mut self, motion: &Move, status: &Status) {
+        self.is_spindle_on = status.is_spindle_on;
+        let assumed = if let Datum::Assumed(system) = motion.datums[0] { Some(system) } else { None };
+        self.assumed_systems[1] = assumed;
+    }
+
+    /// The interpreter knows whether a spindle that stands is meant to, as a laser's is.
+    pub fn note_finding(&mut self, finding: &Finding) {
+        self.is_spindle_idle |= finding.rule == Rule::SpindleStopped;
+        self.is_sure &= finding.severity != Severity::Error && !finding.rule.leaves_gap();
+    }
+
+    pub fn note_spindle(&mut self, rpm: f64) {
+        self.is_spindle_idle &= rpm == 0.0;
+    }
+
+    fn profile(&self) -> Profile {
+        self.cutter.map(|(cutter, _)| cutter.profile).unwrap_or_default()
+    }
+
+    fn mark(&mut self) -> u8 {
+        let index =
+            self.tools_used.iter().position(|&tool| tool == self.tool).unwrap_or(self.tools_used.len().min(254));
+        if index == self.tools_used.len() {
+            self.tools_used.push(self.tool);
+        }
+        index as u8 + 1
+    }
+}
+
+impl Run {
+    /// Takes up the tool and the tip's position as they now are, without a move to there.
+    pub(super) fn mount_tool(&mut self) {
+        let tip = (self.kernel.actual() - self.status.part_zero).xyz();
+        if self.machining.as_ref().is_none_or(|machining| (machining.tool, machining.tip) == (self.status.tool, tip)) {
+            return;
+        }
+        self.end_chord();
+        self.catch_up();
+        let (Some(machining), tool) = (&mut self.machining, self.job.tool(self.status.tool)) else { return };
+        machining.cutter = tool.filter(|tool| tool.diameter_mm > 0.0).map(|tool| (Cutter::of(tool), tool.shape));
+        // What is checked before a chord is cut must not be so far behind the tip that the chord itself clears it.
+        let flutes_mm = tool.and_then(|tool| tool.flute_length_mm).unwrap_or(f64::MAX);
+        machining.longest_chord_mm = machining.profile().radius_mm.max(2.0).min(flutes_mm / 2.0);
+        let is_inside = machining.workpiece.gap_mm(&self.job.scene, &machining.profile(), tip) < -1e-3;
+        (machining.tool, machining.tip, machining.excuse) =
+            (self.status.tool, tip, is_inside.then_some(Excuse::Placed));
+    }
+
+    #[inline]
+    fn duty(&self, machining: &Machining) -> Duty {
+        if self.is_cutting {
+            return Duty::Feed;
+        }
+        // A move that does not cut waits for the axes, or in a stretch gets ahead of them.
+        let lag_s = || 3.0 * (self.job.machine.accel.lag_s() + self.job.machine.longest_lag_s());
+        let is_ahead = self.kernel.is_in_stretch() && self.kernel.time_s() < machining.last_cut_s + lag_s();
+        match self.kernel.traverse() {
+            Some(traverse) if traverse.done == 0.0 || is_ahead => machining.duty,
+            _ if self.kernel.is_measuring() => Duty::Skip,
+            _ => Duty::Rapid,
+        }
+    }
+
+    /// Follows the tick just run.
+    #[inline]
+    pub(super) fn follow_tip(&mut self) {
+        let Some(duty) = self.machining.as_deref().map(|machining| self.duty(machining)) else { return };
+        let (tip, place) = (
+            (self.kernel.actual() - self.status.part_zero).xyz(),
+            if self.is_cutting { self.contour.last().1 } else { self.place },
+        );
+        let Some(machining) = &mut self.machining else { return };
+        let from = std::mem::replace(&mut machining.tip, tip);
+        if self.is_cutting {
+            machining.last_cut_s = self.kernel.time_s();
+        }
+        let is_idle = from == tip || from.z.min(tip.z) >= machining.clear_above_mm;
+        if let Some((chord, its_place)) = &mut machining.chord
+            && duty == machining.duty
+            && !is_idle
+        {
+            // The end of a cut, while a rapid waits for it, still belongs to that cut.
+            let place = if duty == Duty::Feed && !self.is_cutting { *its_place } else { place };
+            let may_go_on = place == *its_place || (duty == Duty::Feed && chord.length_mm < LEAST_OWN_CHORD_MM);
+            if may_go_on && chord.length_mm < machining.longest_chord_mm && chord.extend_to(tip) {
+                *its_place = place;
+                return;
+            }
+        }
+        self.begin_chord([from, tip], duty, place, is_idle);
+    }
+
+    fn begin_chord(&mut self, [from, to]: [DVec3; 2], duty: Duty, place: Place, is_idle: bool) {
+        let last_place = self.machining.as_ref().and_then(|machining| machining.chord).map(|(_, place)| place);
+        self.end_chord();
+        let Some(machining) = &mut self.machining else { return };
+        let (scene, profile) = (&self.job.scene, machining.profile());
+        if std::mem::replace(&mut machining.duty, duty) == Duty::Skip && duty != Duty::Skip {
+            machining.excuse = Some(Excuse::Pressed(machining.workpiece.gap_mm(scene, &profile, from)));
+        }
+        machining.excuse =
+            machining.excuse.filter(|&excuse| match (excuse, machining.workpiece.gap_mm(scene, &profile, to)) {
+                _ if from == to => true,
+                (_, 0.0..) => false,
+                (Excuse::Placed, _) => duty != Duty::Feed,
+                (Excuse::Pressed(at_rest_mm), gap_mm) => gap_mm > at_rest_mm - 0.05,
+            });
+        if !is_idle && duty != Duty::Skip && machining.excuse.is_none() {
+            let place = last_place.filter(|_| duty == Duty::Feed && !self.is_cutting).unwrap_or(place);
+            machining.chord = Some((Chord::new(from, to), place));
+        }
+    }
+
+    /// Why the stock cannot be cut truly by the chord just ended, and whether it is cut at all.
+    fn obstacle(&self, machining: &mut Machining) -> Option<(String, &'static str, bool)> {
+        let is_turned =
+            self.kernel.actual().abc().to_array().iter().any(|angle| (angle + 0.05).rem_euclid(360.0) > 0.1);
+        let [first, present] = &mut machining.assumed_systems;
+        *first = first.or(*present);
+        let (what, advice, cuts) = match machining.cutter {
+            _ if is_turned => ("A rotary axis has turned the stock".into(), "", false),
+            _ if present.is_some() && first != present => {
+                (format!("{} is not known", present.unwrap_or_default()), "Give the work offsets in a setup.", false)
+            }
+            _ if machining.duty != Duty::Feed => return None,
+            None if machining.tool == 0 => {
+                ("The tool's size is not known".into(), "Give it, as with --tool 1=flat:6.", true)
+            }
+            None => {
+                (format!("The size of T{} is not known", machining.tool), "Give it, as with --tool 1=flat:6.", true)
+            }
+            Some((_, Shape::Undercut)) => (format!("T{} undercuts", machining.tool), "", false),
+            _ if self.status.modes.cycle == Some(Cycle::BackBore) => ("Back boring undercuts".into(), "", false),
+            Some(_) => return None,
+        };
+        Some((format!("{what}, so the cut is not simulated and a crash may be missed."), advice, cuts))
+    }
+
+    pub(super) fn end_chord(&mut self) {
+        let Some(mut machining) = self.machining.take_if(|machining| machining.chord.is_some()) else { return };
+        let waiting = machining.chord.take().map_or(0, |(chord, place)| self.queue(&mut machining, chord, place));
+        self.machining = Some(machining);
+        if waiting >= PASSES_IN_A_BATCH || self.switches.live {
+            self.catch_up();
+        }
+    }
+
+    fn queue(&mut self, machining: &mut Machining, chord: Chord, place: Place) -> usize {
+        let (mut cutter, shape) = machining.cutter.unwrap_or_default();
+        if let Some((message, advice, cuts)) = self.obstacle(machining) {
+            if chord.from.z.min(chord.to.z) < machining.clear_above_mm - 0.02 && !self.job.scene.is_empty() {
+                self.findings.add_once(Finding::new(Rule::NotSimulated, message).advice(advice).on(place));
+                machining.is_sure = false;
+            }
+            if !cuts {
+                return 0;
+            }
+            // A guess at the tool's size must not hit a fixture.
+            if self.job.scene.fixtures_top_mm().is_none() {
+                cutter.profile = Profile::flat(GUESSED_RADIUS_MM);
+            }
+        }
+        // A boring bar is moved off the wall, and leaves through a hole that is no wider than its own swing.
+        let is_shifted = matches!(self.status.modes.cycle, Some(Cycle::FineBore | Cycle::BackBore));
+        let on_contact = match machining.duty {
+            Duty::Rapid if shape == Shape::Undercut || is_shifted => return 0,
+            Duty::Rapid => Some(Rule::RapidInStock),
+            _ if shape == Shape::Probe => Some(Rule::ProbeInStock),
+            // At S0 a spindle that has been switched on may have its speed set by hand.
+            _ => (machining.is_spindle_idle && !machining.is_spindle_on).then_some(Rule::StoppedInStock),
+        };
+        let pass = Pass {
+            from: chord.from,
+            to: chord.to,
+            cutter,
+            mark: (shape != Shape::Probe && cutter.profile.radius_mm > 0.0).then(|| machining.mark()),
+            watches_flutes: on_contact.is_some(),
+            allowance_mm: (LEAST_ALLOWANCE_MM + self.contour.worst().0).min(MOST_ALLOWANCE_MM),
+        };
+        machining.workpiece.queue(pass, Context { place, tool: machining.tool, on_contact, is_sure: machining.is_sure })
+    }
+
+    /// Makes the passes that are waiting. A crash stops a live run.
+    pub(super) fn catch_up(&mut self) {
+        let crash = self.machining.as_mut().and_then(|machining| machining.workpiece.catch_up(&self.job.scene));
+        if let Some(crash) = crash
+            .filter(|crash| self.switches.live && !self.is_reset && !self.job.setup.rules_off.contains(&crash.rule))
+        {
+            self.kernel.abandon();
+            self.stop_with_alarm(crash.finding(self.status.modes.units));
+        }
+    }
+
+    /// The stock as it is by now, and the tool that each of its marks stands for.
+    pub fn stock(&mut self) -> Option<(Field, Vec<u32>)> {
+        self.catch_up();
+        let machining = self.machining.as_ref()?;
+        Some((machining.workpiece.field.clone()?, machining.tools_used.clone()))
+    }
+}

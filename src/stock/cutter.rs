@@ -1,0 +1,135 @@
+//! A tool as up to three bodies of revolution.
+//!
+//! ```text
+//!   |     |   holder
+//!    ‾| |‾    shank
+//!     |/|     flutes
+//!     \_/     tip
+//! ```
+
+use glam::DVec2;
+
+use super::prism::corner_distance;
+use crate::config::{Shape, Tool};
+
+/// For a holder of which only the stickout is given.
+const USUAL_HOLDER_MM: f64 = 32.0;
+
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(super) enum Tip {
+    #[default]
+    Flat,
+    Ball,
+    Bull {
+        corner_mm: f64,
+    },
+    /// Its height over its radius.
+    Cone {
+        rise: f64,
+    },
+}
+
+/// A body that goes on upward from its tip at one radius. The default is a point.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(crate) struct Profile {
+    pub radius_mm: f64,
+    pub(super) tip: Tip,
+}
+
+impl Profile {
+    pub fn flat(radius_mm: f64) -> Self {
+        Self { radius_mm, tip: Tip::Flat }
+    }
+
+    pub fn of(tool: &Tool) -> Self {
+        let radius_mm = tool.diameter_mm / 2.0;
+        let cone = |usual_deg: f64| Tip::Cone {
+            rise: (90.0 - tool.tip_angle_deg.unwrap_or(usual_deg) / 2.0).to_radians().tan(),
+        };
+        let tip = match tool.shape {
+            // Its crests cut, and what is left looks like a hole of the tap drill's size.
+            Shape::Tap => {
+                return Self::flat((radius_mm - tool.pitch_mm.unwrap_or_default() / 2.0).max(radius_mm / 2.0));
+            }
+            Shape::Flat | Shape::Undercut => Tip::Flat,
+            Shape::Ball | Shape::Probe => Tip::Ball,
+            Shape::Bull => Tip::Bull { corner_mm: tool.corner_radius_mm.unwrap_or_default() },
+            Shape::Drill => cone(118.0),
+            Shape::Chamfer => cone(90.0),
+        };
+        Self { radius_mm, tip }.with_radius(radius_mm)
+    }
+
+    pub(super) fn with_radius(self, radius_mm: f64) -> Self {
+        let tip = match self.tip {
+            Tip::Bull { corner_mm } if corner_mm >= radius_mm => Tip::Ball,
+            Tip::Bull { corner_mm: 0.0 } => Tip::Flat,
+            tip => tip,
+        };
+        Self { radius_mm, tip }
+    }
+
+    fn corner_mm(&self) -> f64 {
+        match self.tip {
+            Tip::Ball => self.radius_mm,
+            Tip::Bull { corner_mm } => corner_mm,
+            Tip::Flat | Tip::Cone { .. } => 0.0,
+        }
+    }
+
+    /// How far above the tip its underside is, at a distance from its axis that is within the radius.
+    pub fn height_at(&self, distance_mm: f64) -> f64 {
+        if let Tip::Cone { rise } = self.tip {
+            return rise * distance_mm;
+        }
+        let corner_mm = self.corner_mm();
+        corner_mm - (corner_mm.powi(2) - (distance_mm - self.radius_mm + corner_mm).max(0.0).powi(2)).max(0.0).sqrt()
+    }
+
+    /// The gap to a block whose side is `across_mm` from the axis, and whose top is `above_mm` below the tip.
+    pub(super) fn gap_mm(&self, across_mm: f64, above_mm: f64) -> f64 {
+        if let Tip::Cone { rise } = self.tip {
+            return ((above_mm + across_mm.clamp(0.0, self.radius_mm) * rise) / rise.hypot(1.0))
+                .max(across_mm - self.radius_mm);
+        }
+        let corner_mm = self.corner_mm();
+        corner_distance(DVec2::new(across_mm - self.radius_mm + corner_mm, above_mm + corner_mm)) - corner_mm
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Part {
+    Flutes,
+    /// Where the flutes would have to reach, for the cut that they make.
+    AboveFlutes,
+    Shank,
+    Holder,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(crate) struct Cutter {
+    pub profile: Profile,
+    /// Each from a height above the tip.
+    pub shank: Option<(f64, Profile)>,
+    pub holder: Option<(f64, Profile)>,
+}
+
+impl Cutter {
+    pub fn of(tool: &Tool) -> Self {
+        let profile = Profile::of(tool);
+        let shank = Profile::flat(tool.shank_diameter_mm.map_or(profile.radius_mm, |diameter_mm| diameter_mm / 2.0));
+        let holder = Profile::flat(tool.holder_diameter_mm.unwrap_or(USUAL_HOLDER_MM.max(tool.diameter_mm)) / 2.0);
+        Self {
+            profile,
+            shank: tool.flute_length_mm.map(|above_mm| (above_mm, shank)),
+            holder: tool.stickout_mm.map(|above_mm| (above_mm, holder)),
+        }
+    }
+
+    /// Each with its height above the tip.
+    pub fn bodies(&self) -> impl Iterator<Item = (Part, f64, Profile)> {
+        let bodies =
+            [(Part::Flutes, Some((0.0, self.profile))), (Part::Shank, self.shank), (Part::Holder, self.holder)];
+        bodies.into_iter().filter_map(|(part, body)| body.map(|(above_mm, profile)| (part, above_mm, profile)))
+    }
+}

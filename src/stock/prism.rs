@@ -1,0 +1,88 @@
+//! Upright prisms, whose faces are exact.
+
+use glam::{DVec2, DVec3, Vec3Swizzles};
+
+use super::Profile;
+use crate::config::{Cylinder, Solid};
+
+/// The wall of a bore that is in no stock.
+const RING_WALL_MM: f64 = 20.0;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Outline {
+    Rectangle { centre: DVec2, half: DVec2 },
+    Circle { centre: DVec2, radius_mm: f64 },
+}
+
+impl Outline {
+    /// Negative inside.
+    pub(super) fn distance_mm(&self, point: DVec2) -> f64 {
+        match *self {
+            Self::Circle { centre, radius_mm } => point.distance(centre) - radius_mm,
+            Self::Rectangle { centre, half } => corner_distance((point - centre).abs() - half),
+        }
+    }
+
+    /// The low and the high one of the box around it.
+    pub fn corners(&self) -> [DVec2; 2] {
+        match *self {
+            Self::Circle { centre, radius_mm } => [centre - radius_mm, centre + radius_mm],
+            Self::Rectangle { centre, half } => [centre - half, centre + half],
+        }
+    }
+}
+
+/// The signed distance to the region where both coordinates are negative.
+pub(super) fn corner_distance(beyond: DVec2) -> f64 {
+    beyond.max(DVec2::ZERO).length() + beyond.max_element().min(0.0)
+}
+
+/// In the part frame.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Prism {
+    pub outline: Outline,
+    pub holes: Vec<Outline>,
+    pub top_mm: f64,
+    pub bottom_mm: f64,
+}
+
+impl Prism {
+    pub(super) fn round(cylinder: &Cylinder, origin: DVec3) -> Self {
+        let (centre, top_mm) = (DVec2::new(cylinder.x_mm, cylinder.y_mm) - origin.xy(), cylinder.top_mm - origin.z);
+        let outline = Outline::Circle { centre, radius_mm: cylinder.diameter_mm / 2.0 };
+        Self { outline, holes: Vec::new(), top_mm, bottom_mm: top_mm - cylinder.height_mm }
+    }
+
+    /// `None` for a table or a model. `part_origin` is in machine coordinates.
+    pub(super) fn of(solid: &Solid, part_origin: DVec3) -> Option<Self> {
+        Some(match solid {
+            Solid::Box { from_mm, to_mm } => {
+                let (from, to) = (DVec3::from(*from_mm), DVec3::from(*to_mm));
+                let outline = Outline::Rectangle { centre: from.midpoint(to).xy(), half: (to - from).abs().xy() / 2.0 };
+                Self { outline, holes: Vec::new(), top_mm: from.z.max(to.z), bottom_mm: from.z.min(to.z) }
+            }
+            Solid::Bar(cylinder) => Self::round(cylinder, DVec3::ZERO),
+            Solid::ToolSetter(cylinder) => Self::round(cylinder, part_origin),
+            Solid::Bore(bore) => {
+                let ring = Cylinder { diameter_mm: bore.diameter_mm + 2.0 * RING_WALL_MM, ..*bore };
+                Self { holes: vec![Self::round(bore, DVec3::ZERO).outline], ..Self::round(&ring, DVec3::ZERO) }
+            }
+            Solid::Table { .. } | Solid::Stl { .. } => return None,
+        })
+    }
+
+    /// Negative inside.
+    pub(super) fn distance_across_mm(&self, point: DVec2) -> f64 {
+        self.holes.iter().map(|hole| -hole.distance_mm(point)).fold(self.outline.distance_mm(point), f64::max)
+    }
+
+    /// How far a body with its tip at `tip` is from touching; negative once it presses in.
+    pub(super) fn gap_mm(&self, profile: &Profile, tip: DVec3) -> f64 {
+        profile.gap_mm(self.distance_across_mm(tip.xy()), tip.z - self.top_mm)
+    }
+
+    pub fn corners(&self) -> [DVec3; 2] {
+        let [low, high] = self.outline.corners();
+        [low.extend(self.bottom_mm), high.extend(self.top_mm)]
+    }
+}

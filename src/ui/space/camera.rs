@@ -1,0 +1,149 @@
+//! A camera that orbits a point, with Z up.
+
+use std::f64::consts::{FRAC_PI_2, PI};
+
+use egui::{Pos2, Rect, Vec2};
+use glam::{DVec2, DVec3};
+
+/// In perspective, the eye is this many half heights of the view from its centre.
+const EYE_DISTANCE: f64 = 4.0;
+/// Nothing is drawn that is nearer to the eye than this share of that.
+const NEAREST: f64 = 0.05;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(in crate::ui) enum Viewpoint {
+    Corner,
+    Top,
+    Front,
+    Right,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(in crate::ui) struct Camera {
+    pub centre: DVec3,
+    /// The direction of view: from +Y about Z, and below the horizon.
+    yaw: f64,
+    pitch: f64,
+    /// At the centre.
+    pub half_height_mm: f64,
+    pub has_perspective: bool,
+    /// Where it is shown.
+    pub frame: Rect,
+}
+
+impl Default for Camera {
+    fn default() -> Self {
+        let frame = Rect::from_min_size(Pos2::ZERO, Vec2::splat(100.0));
+        let mut camera =
+            Self { centre: DVec3::ZERO, yaw: 0.0, pitch: 0.0, half_height_mm: 50.0, has_perspective: true, frame };
+        camera.turn_to(Viewpoint::Corner);
+        camera
+    }
+}
+
+impl Camera {
+    pub fn turn_to(&mut self, viewpoint: Viewpoint) {
+        (self.yaw, self.pitch) = match viewpoint {
+            Viewpoint::Corner => (0.15 * PI, 0.23 * PI),
+            Viewpoint::Top => (0.0, FRAC_PI_2),
+            Viewpoint::Front => (0.0, 0.0),
+            Viewpoint::Right => (FRAC_PI_2, 0.0),
+        };
+    }
+
+    /// Right, up and forward.
+    pub fn axes(&self) -> [DVec3; 3] {
+        let right = DVec2::from_angle(self.yaw);
+        let forward = (right.perp() * self.pitch.cos()).extend(-self.pitch.sin());
+        [right.extend(0.0), right.extend(0.0).cross(forward), forward]
+    }
+
+    /// Things shrink by one plus this times their depth.
+    pub fn convergence(&self) -> f64 {
+        if self.has_perspective { 1.0 / (EYE_DISTANCE * self.half_height_mm) } else { 0.0 }
+    }
+
+    /// The least depth that is drawn, if the greatest is `far_mm`.
+    pub fn near_mm(&self, far_mm: f64) -> f64 {
+        if self.has_perspective { (NEAREST - 1.0) / self.convergence() } else { -far_mm }
+    }
+
+    /// At the centre.
+    pub fn mm_per_point(&self) -> f64 {
+        2.0 * self.half_height_mm / f64::from(self.frame.height().max(1.0))
+    }
+
+    pub fn depth_mm(&self, point: DVec3) -> f64 {
+        (point - self.centre).dot(self.axes()[2])
+    }
+
+    /// Gives where a point is on the screen, or `None` if it is behind the eye.
+    pub fn projection(&self) -> impl Fn(DVec3) -> Option<Pos2> + use<> {
+        let (Self { centre, frame, .. }, axes, convergence, mm_per_point) =
+            (*self, self.axes(), self.convergence(), self.mm_per_point());
+        move |point| {
+            let [across, up, depth] = axes.map(|axis| (point - centre).dot(axis));
+            let shrinking = Some(1.0 + convergence * depth).filter(|&shrinking| shrinking > NEAREST)?;
+            Some(frame.center() + Vec2::new(across as f32, -up as f32) / (shrinking * mm_per_point) as f32)
+        }
+    }
+
+    /// Of the point under `at` that is as deep as the centre.
+    fn offset(&self, at: Pos2) -> DVec3 {
+        let ([right, up, _], from_middle) = (self.axes(), at - self.frame.center());
+        (right * f64::from(from_middle.x) - up * f64::from(from_middle.y)) * self.mm_per_point()
+    }
+
+    /// The origin and direction of the line of sight through `at`.
+    pub fn ray(&self, at: Pos2) -> (DVec3, DVec3) {
+        let direction = self.axes()[2] + self.offset(at) * self.convergence();
+        (self.centre + self.offset(at) + direction * self.near_mm(1e5), direction)
+    }
+
+    pub fn orbit(&mut self, drag: Vec2) {
+        self.yaw -= f64::from(drag.x) / 150.0;
+        self.pitch = (self.pitch + f64::from(drag.y) / 150.0).clamp(-FRAC_PI_2, FRAC_PI_2);
+    }
+
+    pub fn pan(&mut self, drag: Vec2) {
+        self.centre -= self.offset(self.frame.center() + drag);
+    }
+
+    /// What is under `at` stays there. That is `surface`, if there is one.
+    pub fn zoom(&mut self, factor: f64, at: Pos2, surface: Option<DVec3>) {
+        let (fixed, half_height_mm) =
+            (surface.unwrap_or(self.centre + self.offset(at)), (self.half_height_mm / factor).clamp(0.2, 1e5));
+        self.centre = fixed + (self.centre - fixed) * (half_height_mm / self.half_height_mm);
+        self.half_height_mm = half_height_mm;
+    }
+
+    /// Shows all of a box.
+    pub fn fit(&mut self, [low, high]: [DVec3; 2]) {
+        let ([right, up, forward], aspect) = (self.axes(), f64::from(self.frame.aspect_ratio()).clamp(0.1, 10.0));
+        self.centre = low.midpoint(high);
+        let needed = (0..8).map(|corner: u32| {
+            let offset = DVec3::select(glam::BVec3::new(corner & 1 > 0, corner & 2 > 0, corner & 4 > 0), high, low)
+                - self.centre;
+            let nearer_mm = if self.has_perspective { -offset.dot(forward) / EYE_DISTANCE } else { 0.0 };
+            1.08 * offset.dot(up).abs().max(offset.dot(right).abs() / aspect) + nearer_mm
+        });
+        self.half_height_mm = needed.fold(2.0, f64::max);
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_point_lies_on_its_own_ray_and_stays_under_a_zoom() {
+        for has_perspective in [false, true] {
+            let (mut camera, point) = (Camera { has_perspective, ..Camera::default() }, DVec3::new(20.0, -7.0, 11.0));
+            let at = camera.projection()(point).unwrap();
+            let (origin, direction) = camera.ray(at);
+            assert!((point - origin).reject_from(direction).length() < 1e-3);
+            camera.zoom(3.0, at, Some(point));
+            assert!(camera.projection()(point).unwrap().distance(at) < 1e-3);
+        }
+    }
+}

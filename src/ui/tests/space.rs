@@ -1,0 +1,48 @@
+//! The stock in the 3D view. All but the picture itself works without a GPU.
+
+use super::Window;
+use crate::ui::app::App;
+
+/// A slot through the middle of the block, and of the view from the top.
+const SLOT: &str =
+    "O1\n(T1 D=10. FLAT)\nG21 T1 M6\nS900 M3\nG43 H1 G0 X-30. Y0 Z5.\nG1 Z-3. F600.\nX30.\nG0 Z5.\nM30\n";
+const BLOCK: &str = "(STOCK MIN X-20. Y-15. Z-10.)\n(STOCK MAX X20. Y15. Z0.)\n";
+
+fn live_height_mm(app: &App) -> Option<f64> {
+    app.verify.snapshot.drawing.as_ref()?.stock.as_ref()?.top_at([15.0, 0.0].into())
+}
+
+#[test]
+fn a_click_selects_a_move_or_reads_the_stock() {
+    let mut window = Window::with(&format!("{BLOCK}{SLOT}"));
+    for label in ["View", "Top", "Path", "3D view"] {
+        window.click(label);
+    }
+    assert!(window.shows("X0 Y0 Z-3."));
+    window.click("Path");
+    window.harness.run_steps(20);
+    window.click("3D view");
+    assert_eq!(window.app().verify.selected.map(|place| place.line), Some(9));
+}
+
+#[test]
+fn scrubbing_back_restores_the_stock() {
+    let mut window = Window::with(&format!("{BLOCK}{SLOT}"));
+    window.set("Cycle", 99.0);
+    window.wait_until(|app| live_height_mm(app).is_some_and(|height_mm| height_mm < -2.99));
+    window.set("Cycle", 6.5);
+    window.wait_until(|app| live_height_mm(app) == Some(0.0) && app.verify.snapshot.readouts.elapsed_s >= 6.5);
+}
+
+#[test]
+fn a_guessed_stock_is_marked_raises_nothing_and_can_be_saved() {
+    let mut window = Window::with(&SLOT.replace("G0 Z5.", "G0 Y9."));
+    window.click("Guess a stock");
+    window.wait_for_verdict();
+    assert!(window.shows("Guessed stock") && window.shows("No findings."));
+    window.click("Stock");
+    window.click("Save as STL…");
+    let path = window.give_path("part.stl", "Save file");
+    window.wait(|_| std::fs::metadata(&path).is_ok_and(|about| about.len() > 0));
+    stl_io::read_stl(&mut std::fs::File::open(path).unwrap()).unwrap().validate().unwrap();
+}
