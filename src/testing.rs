@@ -5,6 +5,7 @@ use std::sync::Arc;
 use crate::config::{Dialect, Setup};
 use crate::finding::Finding;
 use crate::gcode::Source;
+use crate::geometry::{Axis, Pose, trimmed};
 use crate::interp::{Action, Interpreter, Move, Step};
 use crate::run::{Figures, Report, Run, Settings, run_source};
 use proptest::strategy::Strategy;
@@ -49,6 +50,13 @@ pub(crate) fn case(dialect: Dialect, text: &str) -> Case {
 
 pub(crate) fn fanuc(text: &str) -> Case {
     case(Dialect::Fanuc, text)
+}
+
+/// `text` on `lathe`, after a line 1 that sets G99 F0.2 and starts the spindle at 1000 rpm, and before an M30.
+pub(crate) fn lathe(dialect: Dialect, text: &str) -> Case {
+    let mut case = bare(&format!("G21 F.2 S1000 M3 | {text} | M30"));
+    (case.settings.setup.dialect, case.settings.setup.machine) = (Some(dialect), Some("lathe".into()));
+    case
 }
 
 /// `text` as it stands, with everything inferred.
@@ -110,6 +118,30 @@ impl Case {
             .map(Action::to_string)
             .collect::<Vec<_>>()
             .join(" | ")
+    }
+
+    /// Each move with its end in the part frame, as a lathe shows it, and those before `from_line` left out.
+    pub fn turned(&self, from_line: u32) -> Vec<(&'static str, [f64; 2])> {
+        let mut zero = Pose::ZERO;
+        let ends = self.steps().into_iter().filter_map(|step| {
+            if let Action::Status(status) = &step.action {
+                zero = status.part_zero;
+            }
+            let motion = step.as_move().filter(|_| step.place.line >= from_line)?;
+            let end = motion.segment.end - zero;
+            Some((motion.kind_name(), [2.0 * end[Axis::X], end[Axis::Z]]))
+        });
+        ends.collect()
+    }
+
+    /// Asserts those moves, each as its kind's initial, X and Z, and that nothing is found.
+    #[track_caller]
+    pub fn turns(&self, from_line: u32, path: &str) {
+        let show = |(kind, [x, z]): (&str, [f64; 2])| {
+            format!("{} {} {}", if kind.ends_with("cw") { kind } else { &kind[..1] }, trimmed(x, 3), trimmed(z, 3))
+        };
+        let moves = Vec::from_iter(self.turned(from_line).into_iter().map(show));
+        assert_eq!((moves.join(", ").as_str(), self.findings().as_str()), (path, ""));
     }
 
     /// Each finding as its rule, its alarm if any, and its line.

@@ -22,7 +22,7 @@ pub(super) fn program(report: &Report) -> Value {
     let xyz = |pose: Pose| Axis::LINEAR.map(|axis| rounded(pose[axis]));
     let assumptions = figures.iter().flat_map(|figures| &figures.assumptions);
     let by_tool = figures.iter().flat_map(|figures| &figures.timesheet.by_tool);
-    let extents = figures.map(|figures| figures.extents).filter(|extents| !extents.is_empty());
+    let extents = figures.and_then(Figures::shown_extents);
     json!({
         "file": report.name,
         "verdict": report.verdict,
@@ -35,7 +35,7 @@ pub(super) fn program(report: &Report) -> Value {
         "moves_beyond_tolerance": figures.and_then(|figures| figures.moves_beyond_tolerance),
         "time": figures.map(|figures| times(json!({}), &figures.timesheet.all_tools())),
         "tools": Vec::from_iter(by_tool.map(|(tool, spent)| times(json!({ "tool": tool }), spent))),
-        "extents_mm": extents.map(|extents| json!({ "min": xyz(extents.min), "max": xyz(extents.max) })),
+        "extents_mm": extents.map(|[min, max]| json!({ "min": xyz(min), "max": xyz(max) })),
         "findings": report.findings.iter().map(|found| finding(found, report)).collect::<Vec<_>>(),
         "printed": report.printed(),
         "skips": report.skips().iter().map(|record| skip(record, report)).collect::<Vec<_>>(),
@@ -60,13 +60,15 @@ fn times(mut object: Value, times: &Times) -> Value {
 }
 
 fn stock(figures: &Figures) -> Option<Value> {
-    let field = figures.stock.as_ref()?;
-    Some(json!({
-        "removed_mm3": rounded(figures.removed_mm3()?),
-        "cell_mm": rounded(field.cell_mm.max_element()),
-        "min": field.low.to_array().map(rounded),
-        "max": field.high.to_array().map(rounded),
-    }))
+    let stock = figures.stock.as_ref()?;
+    let [min, max] = stock.corners().map(|corner| point(corner, figures));
+    Some(
+        json!({ "removed_mm3": rounded(figures.removed_mm3()?), "cell_mm": rounded(stock.cell_mm()), "min": min, "max": max }),
+    )
+}
+
+fn point(point: glam::DVec3, figures: &Figures) -> [f64; 3] {
+    figures.job.machine.shown(point.into()).xyz().to_array().map(rounded)
 }
 
 fn crash(crash: &Crash, report: &Report) -> Value {
@@ -74,7 +76,7 @@ fn crash(crash: &Crash, report: &Report) -> Value {
         "rule": crash.rule,
         "file": report.sources.get(usize::from(crash.place.file)).map(|source| &source.name),
         "line": crash.place.line,
-        "point": crash.point.to_array().map(rounded),
+        "point": report.figures.as_ref().map(|figures| point(crash.point, figures)),
         "depth_mm": rounded(crash.depth_mm),
     })
 }

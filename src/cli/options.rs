@@ -72,7 +72,7 @@ pub(super) enum Command {
 #[derive(Debug, Args)]
 #[command(next_help_heading = "The job (whatever is left out is inferred)")]
 pub(super) struct JobOptions {
-    /// A preset (mill, router, textbook) or a machine file
+    /// A preset (mill, lathe, router, textbook) or a machine file
     #[arg(long, global = true, value_name = "NAME|FILE.ron")]
     machine: Option<String>,
     /// Change one value of the machine, such as accel.time_ms=20 or axes.*.gain_per_s=50
@@ -106,12 +106,12 @@ pub(super) struct JobOptions {
     #[arg(long, global = true, value_name = "HOLD")]
     radius_offsets: Option<RadiusOffsets>,
     /// The stock to cut, in mm in the part frame
-    #[arg(long, global = true, value_name = "box:X0,Y0,Z0,X1,Y1,Z1|bar:DIAMETER,Z0,Z1", value_parser = Solid::from_option)]
+    #[arg(long, global = true, value_name = "box:X0,Y0,Z0,X1,Y1,Z1|bar:DIAMETER,Z0,Z1|tube:DIAMETER,BORE,Z0,Z1", value_parser = Solid::from_option)]
     stock: Option<Solid>,
-    /// A clamp or the like: written as a stock is, or as table:Z or stl:FILE
+    /// A clamp or the like: written as a stock is, or as table:Z, stl:FILE, chuck:Z or tailstock:Z
     #[arg(long, global = true, value_name = "SOLID", value_parser = Solid::fixture_from_option)]
     fixture: Vec<Solid>,
-    /// The stock's resolution in X and Y
+    /// The stock's resolution in X and Y, or on a lathe in Z
     #[arg(long, global = true, value_name = "MM", value_parser = figure_in(1e-3..=1e3))]
     cell: Option<f64>,
     /// The contour error that a cut may have; the worst places beyond it are findings

@@ -34,7 +34,7 @@ impl<W: Write> Observer for PathWriter<W> {
                 self.position = motion.segment.end;
                 let row = Row {
                     arc: motion.segment.arc.as_ref(),
-                    feed_mm_min: motion.feed_mm_min,
+                    feed_mm_min: motion.feed_at_mm_min(&self.position),
                     ..Row::of(motion.kind_name())
                 };
                 self.write(step.place, row, run);
@@ -75,14 +75,14 @@ impl<W: Write> PathWriter<W> {
             self.files = run.interpreter().sources().iter().map(|source| quoted(&source.name)).collect();
         }
         let (rows, status) = (&mut self.rows, run.status());
-        let end = self.position - status.part_zero;
+        let end = run.job().machine.shown(self.position - status.part_zero);
         rows.text(&self.files[usize::from(place.file)]);
         rows.whole(place.line);
         rows.text(kind);
         Axis::LINEAR.into_iter().for_each(|axis| rows.figure::<5>(end[axis]));
         match arc {
             Some(arc) => {
-                let centre = arc.plane.place(arc.centre, self.position) - status.part_zero;
+                let centre = run.job().machine.shown(arc.plane.place(arc.centre, self.position) - status.part_zero);
                 Axis::LINEAR.into_iter().for_each(|axis| rows.figure::<5>(centre[axis]));
                 rows.text(arc.plane.name());
                 rows.whole(arc.extra_turns());

@@ -6,7 +6,7 @@ use annotate_snippets::renderer::{AnsiColor, Style};
 use annotate_snippets::{AnnotationKind, Group, Level, Renderer, Snippet};
 
 use crate::finding::{Finding, Severity, Verdict};
-use crate::geometry::{Axis, clock_time, trimmed};
+use crate::geometry::{clock_time, trimmed};
 use crate::run::{Figures, Report};
 
 /// No more of a line than this is shown on either side of a finding's start.
@@ -87,11 +87,14 @@ fn write_figures(out: &mut impl Write, figures: &Figures) -> io::Result<()> {
         let name = if *tool == 0 { "no tool".into() } else { format!("T{tool}") };
         row(&name, &format!("{}: {}", clock_time(times.total_s()), times.describe()))?;
     }
-    if !figures.extents.is_empty() {
+    if let Some([min, max]) = figures.shown_extents() {
         let figure = |value_mm: f64| trimmed(value_mm / units.mm(), units.decimals());
-        let spans = Axis::LINEAR.map(|axis| {
-            format!("{axis} {} to {}", figure(figures.extents.min[axis]), figure(figures.extents.max[axis]))
-        });
+        let spans = Vec::from_iter(
+            job.machine
+                .main_axes()
+                .iter()
+                .map(|&axis| format!("{axis} {} to {}", figure(min[axis]), figure(max[axis]))),
+        );
         row("cuts span", &format!("{} {}", spans.join(", "), units.symbol()))?;
         let at = Some(figures.max_contour_error_at.line).filter(|_| figures.max_contour_error_mm >= 0.0005);
         let at = at.map(|line| format!(", on line {line}")).unwrap_or_default();
@@ -99,14 +102,10 @@ fn write_figures(out: &mut impl Write, figures: &Figures) -> io::Result<()> {
         let at = at + &beyond.unwrap_or_default();
         row("contour error", &format!("{} at most{at}", units.show(figures.max_contour_error_mm)))?;
     }
-    if let Some((field, removed_mm3)) = figures.stock.as_ref().zip(figures.removed_mm3()) {
+    if let Some((stock, removed_mm3)) = figures.stock.as_ref().zip(figures.removed_mm3()) {
         row(
             "stock",
-            &format!(
-                "{} mm³ removed, in cells of {} mm",
-                trimmed(removed_mm3, 1),
-                trimmed(field.cell_mm.max_element(), 3)
-            ),
+            &format!("{} mm³ removed, in cells of {} mm", trimmed(removed_mm3, 1), trimmed(stock.cell_mm(), 3)),
         )?;
     }
     let mut list = |label: &str, lines: Vec<String>| {

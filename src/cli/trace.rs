@@ -40,7 +40,7 @@ impl<W: Write> Observer for TraceWriter<W> {
             }
             let share = if now.0 > before.0 { ((time_s - before.0) / (now.0 - before.0)).min(1.0) } else { 1.0 };
             let [commanded, filtered, actual] =
-                [0, 1, 2].map(|i| before.1[i].lerp(&now.1[i], share) - run.status().part_zero);
+                [0, 1, 2].map(|i| run.job().machine.shown(before.1[i].lerp(&now.1[i], share) - run.status().part_zero));
             self.rows.figure::<6>(time_s);
             self.rows.whole(run.place().line);
             for (pose, axes) in [commanded, filtered, actual]

@@ -10,12 +10,14 @@ use super::file::{SettingsError, from_ron, read_text};
 use super::range;
 use super::sensing::{Drum, Homing, Skip};
 use super::setup::Position;
-use crate::geometry::Axis;
+use super::turning::Turning;
+use crate::geometry::{Axis, Pose};
 
 const VERSION: u32 = 1;
 
-pub(crate) const PRESETS: [(&str, &str); 3] = [
+pub(crate) const PRESETS: [(&str, &str); 4] = [
     ("mill", include_str!("../../assets/machines/mill.ron")),
+    ("lathe", include_str!("../../assets/machines/lathe.ron")),
     ("router", include_str!("../../assets/machines/router.ron")),
     ("textbook", include_str!("../../assets/machines/textbook.ron")),
 ];
@@ -47,6 +49,9 @@ pub(crate) struct Machine {
     pub cutter_comp: CutterComp,
     #[serde(default)]
     pub cycles: Cycles,
+    /// It makes the machine a lathe.
+    #[serde(default)]
+    pub turning: Option<Turning>,
     #[serde(default)]
     pub limits: Limits,
 }
@@ -194,6 +199,26 @@ impl Machine {
     pub fn to_ron(&self) -> String {
         let style = ron::ser::PrettyConfig::new().extensions(ron::extensions::Extensions::IMPLICIT_SOME);
         ron::ser::to_string_pretty(self, style).expect("a machine is plain data") + "\n"
+    }
+
+    pub fn is_lathe(&self) -> bool {
+        self.turning.is_some()
+    }
+
+    /// What a distance along `axis` is multiplied by to be shown: a lathe's X is a diameter.
+    #[inline]
+    pub fn shown_per_mm(&self, axis: Axis) -> f64 {
+        if axis == Axis::X && self.is_lathe() { 2.0 } else { 1.0 }
+    }
+
+    #[inline]
+    pub fn shown(&self, pose: Pose) -> Pose {
+        pose.with(Axis::X, pose[Axis::X] * self.shown_per_mm(Axis::X))
+    }
+
+    /// The linear axes that are worth a read-out.
+    pub fn main_axes(&self) -> &'static [Axis] {
+        if self.is_lathe() { &[Axis::X, Axis::Z] } else { &Axis::LINEAR }
     }
 
     /// A time after which the filters and the position loops have mostly caught up.

@@ -11,6 +11,7 @@ mod setup;
 mod solid;
 mod tool;
 mod tool_table;
+mod turning;
 
 pub(crate) use accel::{AccelShape, Filter, LookAhead, RapidPath};
 pub(crate) use axes::LinearAxis;
@@ -22,3 +23,4 @@ pub(crate) use setup::{Dialect, RadiusOffsets, Setup, WholeNumbers, WorkSystem};
 pub(crate) use solid::{Cylinder, Solid};
 pub(crate) use tool::{Shape, Tool};
 pub(crate) use tool_table::read_tool_table;
+pub(crate) use turning::{CodeSystem, TipDirection, Turning};

@@ -119,6 +119,10 @@ fn parse_like(old: &Value, text: &str) -> Result<Value, String> {
         _ => match (text.parse::<u64>(), text.parse::<f64>()) {
             (Ok(whole), _) => Ok(whole.into()),
             (_, Ok(number)) if number.is_finite() => Ok(number.into()),
+            // What is absent may be of any kind.
+            _ if old.is_null() && text.chars().all(char::is_alphabetic) => {
+                Ok(text.parse::<bool>().map_or_else(|_| text.to_lowercase().into(), Value::from))
+            }
             _ => Err(format!("`{text}` is not a number")),
         },
     }

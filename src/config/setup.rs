@@ -9,6 +9,7 @@ use serde::{Deserialize, Serialize};
 
 use super::file::{SettingsError, from_ron, read_text};
 use super::machine::PRESETS;
+use super::turning::TurningOffset;
 use super::{PowerOn, Solid, Tool, range};
 use crate::finding::Rule;
 use crate::geometry::{Pose, Units};
@@ -34,6 +35,8 @@ pub(crate) struct Setup {
     /// H and D offsets that are not simply the length and radius of the tool of that number.
     pub length_offsets_mm: BTreeMap<u32, Offset>,
     pub radius_offsets_mm: BTreeMap<u32, Offset>,
+    /// A lathe's, by the last two digits of T.
+    pub turning_offsets: BTreeMap<u32, TurningOffset>,
     /// What the D offsets that are given nowhere hold.
     pub other_radius_offsets: Option<RadiusOffsets>,
     pub stock: Option<Solid>,
@@ -206,7 +209,7 @@ impl Setup {
             return fail(format!("`block_delete`: there is no switch {switch}; give 1 to 9"));
         }
         if !setup.stock.iter().chain(&setup.fixtures).all(Solid::has_volume) {
-            return fail("a `box` has no volume: its corners must differ in X, Y and Z".into());
+            return fail("a solid has no volume: a box's corners must differ in X, Y and Z, and a tube must be wider than its bore".into());
         }
         if let Some((number, _)) = setup.variables.iter().find(|(_, value)| !value.is_finite()) {
             return fail(format!("`variables.{number}` is not a number"));
@@ -237,6 +240,7 @@ impl Setup {
         self.work_offsets.extend(&top.work_offsets);
         self.length_offsets_mm.extend(&top.length_offsets_mm);
         self.radius_offsets_mm.extend(&top.radius_offsets_mm);
+        self.turning_offsets.extend(&top.turning_offsets);
         self.variables.extend(&top.variables);
         self.block_delete.extend(&top.block_delete);
         self.rules_off.extend(&top.rules_off);

@@ -13,9 +13,33 @@ pub(crate) enum Solid {
         #[serde(deserialize_with = "range::point")]
         to_mm: [f64; 3],
     },
-    /// An upright cylinder.
+    /// A cylinder along Z.
     #[serde(alias = "boss")]
     Bar(Cylinder),
+    Tube {
+        #[serde(deserialize_with = "range::positive::of")]
+        diameter_mm: f64,
+        #[serde(deserialize_with = "range::size::of")]
+        bore_mm: f64,
+        #[serde(deserialize_with = "range::coordinate::of")]
+        top_mm: f64,
+        #[serde(deserialize_with = "range::positive::of")]
+        height_mm: f64,
+    },
+    /// A lathe's. Its jaws end at `face_mm`, and sweep the ring from the stock out to `jaws_diameter_mm`.
+    Chuck {
+        #[serde(deserialize_with = "range::coordinate::of")]
+        face_mm: f64,
+        #[serde(default, deserialize_with = "range::positive::optional")]
+        jaws_diameter_mm: Option<f64>,
+    },
+    /// A 60° centre with its point at `point_mm`, in a body of the diameter.
+    Tailstock {
+        #[serde(deserialize_with = "range::coordinate::of")]
+        point_mm: f64,
+        #[serde(default, deserialize_with = "range::positive::optional")]
+        diameter_mm: Option<f64>,
+    },
     /// A hole: in the stock if there is any, and else in a ring of its own.
     Bore(Cylinder),
     /// A cylinder that is fixed to the table, and so given in machine coordinates.
@@ -48,9 +72,10 @@ pub(crate) struct Cylinder {
 }
 
 impl Solid {
-    /// Reads `box:X0,Y0,Z0,X1,Y1,Z1` or `bar:DIAMETER,Z0,Z1`.
+    /// Reads a shape and its figures, such as `bar:50,-80,0`.
     pub fn from_option(text: &str) -> Result<Self, String> {
-        const FORMS: &str = "write box:X0,Y0,Z0,X1,Y1,Z1 or bar:DIAMETER,Z0,Z1";
+        const FORMS: &str = "write box:X0,Y0,Z0,X1,Y1,Z1, bar:DIAMETER,Z0,Z1 or tube:DIAMETER,BORE,Z0,Z1; \
+            or for a fixture table:Z, stl:FILE, chuck:Z[,DIAMETER] or tailstock:Z[,DIAMETER]";
         let (shape, figures) = text.split_once(':').ok_or(FORMS)?;
         let figure = |text: &str| {
             text.trim()
@@ -68,6 +93,15 @@ impl Solid {
                 top_mm: z0.max(z1),
                 height_mm: (z1 - z0).abs(),
             }),
+            ("tube", &[diameter_mm, bore_mm, z0, z1]) if bore_mm >= 0.0 => {
+                Self::Tube { diameter_mm, bore_mm, top_mm: z0.max(z1), height_mm: (z1 - z0).abs() }
+            }
+            ("chuck", &[face_mm, ref size @ ..]) if size.len() < 2 => {
+                Self::Chuck { face_mm, jaws_diameter_mm: size.first().copied() }
+            }
+            ("tailstock", &[point_mm, ref size @ ..]) if size.len() < 2 => {
+                Self::Tailstock { point_mm, diameter_mm: size.first().copied() }
+            }
             _ => return Err(FORMS.into()),
         };
         if solid.has_volume() { Ok(solid) } else { Err("it has no volume".into()) }
@@ -85,9 +119,22 @@ impl Solid {
         }
     }
 
+    /// Of what can be a stock.
+    pub fn top_mm(&self) -> Option<f64> {
+        match *self {
+            Self::Box { from_mm, to_mm } => Some(from_mm[2].max(to_mm[2])),
+            Self::Bar(Cylinder { top_mm, .. }) | Self::Tube { top_mm, .. } => Some(top_mm),
+            _ => None,
+        }
+    }
+
     pub fn has_volume(&self) -> bool {
         match self {
             Self::Table { .. } | Self::Stl { .. } => true,
+            Self::Tube { diameter_mm, bore_mm, height_mm, .. } => diameter_mm > bore_mm && *height_mm > 0.0,
+            Self::Chuck { jaws_diameter_mm: size_mm, .. } | Self::Tailstock { diameter_mm: size_mm, .. } => {
+                size_mm.is_none_or(|size_mm| size_mm > 0.0)
+            }
             Self::Box { from_mm, to_mm } => from_mm.iter().zip(to_mm).all(|(from, to)| from != to),
             Self::Bar(round) | Self::Bore(round) | Self::ToolSetter(round) => {
                 round.diameter_mm > 0.0 && round.height_mm > 0.0

@@ -5,8 +5,8 @@ use std::fmt;
 use clap::ValueEnum;
 use serde::{Deserialize, Serialize};
 
-use super::range;
-use crate::geometry::trimmed;
+use super::{TipDirection, range};
+use crate::geometry::Units;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, ValueEnum)]
 #[serde(rename_all = "snake_case")]
@@ -23,6 +23,21 @@ pub(crate) enum Shape {
     Probe,
     /// A T-slot, dovetail, lollipop or thread mill, whose cut is not simulated.
     Undercut,
+    /// An insert for the outside. The diameter is its inscribed circle, and the corner its nose.
+    Turn,
+    /// An insert on a bar of the diameter.
+    Bore,
+    /// A blade that is as wide as the diameter.
+    #[value(alias = "part")]
+    Groove,
+    Thread,
+}
+
+impl Shape {
+    /// Whether it stands still while the part turns, off the centre line.
+    pub fn is_turning(self) -> bool {
+        matches!(self, Self::Turn | Self::Bore | Self::Groove | Self::Thread)
+    }
 }
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -58,9 +73,36 @@ pub(crate) struct Tool {
     pub shank_diameter_mm: Option<f64>,
     #[serde(deserialize_with = "range::positive::optional")]
     pub holder_diameter_mm: Option<f64>,
+    pub tip: Option<TipDirection>,
+    /// LinuxCNC's X offset, which is a radius.
+    #[serde(deserialize_with = "range::coordinate::optional")]
+    pub offset_x_mm: Option<f64>,
 }
 
 impl Tool {
+    /// What cutter or nose compensation has to allow for.
+    pub fn radius_mm(&self) -> f64 {
+        if self.shape.is_turning() { self.corner_radius_mm.unwrap_or_default() } else { self.diameter_mm / 2.0 }
+    }
+
+    pub fn contradiction(&self) -> Option<&'static str> {
+        if self.corner_radius_mm.is_some_and(|radius_mm| radius_mm > 0.501 * self.diameter_mm) {
+            return Some("its corner radius is more than half its diameter");
+        }
+        let is_buried =
+            self.flute_length_mm.zip(self.stickout_mm).is_some_and(|(flutes_mm, out_mm)| flutes_mm > out_mm);
+        is_buried.then_some("its flutes are longer than its stickout")
+    }
+
+    /// Such as `flat Ø6 mm` or `turn R0.8 mm`.
+    pub fn describe(&self, units: Units) -> String {
+        match self.shape {
+            Shape::Turn | Shape::Thread => format!("{} R{}", self.shape, units.show(self.radius_mm())),
+            Shape::Groove => format!("groove {} wide", units.show(self.diameter_mm)),
+            _ => format!("{} Ø{}", self.shape, units.show(self.diameter_mm)),
+        }
+    }
+
     pub fn real_length_mm(&self) -> Option<f64> {
         self.true_length_mm.or(self.length_mm)
     }
@@ -75,6 +117,8 @@ impl Tool {
             stickout_mm: self.stickout_mm.or(old.stickout_mm),
             shank_diameter_mm: self.shank_diameter_mm.or(old.shank_diameter_mm),
             holder_diameter_mm: self.holder_diameter_mm.or(old.holder_diameter_mm),
+            tip: self.tip.or(old.tip),
+            offset_x_mm: self.offset_x_mm.or(old.offset_x_mm),
             ..self.clone()
         }
     }
@@ -94,6 +138,11 @@ impl Tool {
         for extra in extras.split(',').filter(|extra| !extra.is_empty()) {
             let (key, value) = extra.split_once('=').unwrap_or((extra, ""));
             let (field, range) = match key.trim() {
+                "tip" => {
+                    let number = value.trim().parse::<u32>().map_err(|_| format!("`{extra}`: give 0 to 9"))?;
+                    tool.tip = Some(number.try_into()?);
+                    continue;
+                }
                 "corner" => (&mut tool.corner_radius_mm, 0.0..=1e4),
                 "angle" => (&mut tool.tip_angle_deg, 1.0..=180.0),
                 "flutes" => (&mut tool.flute_length_mm, 0.01..=1e4),
@@ -102,7 +151,7 @@ impl Tool {
                 "holder" => (&mut tool.holder_diameter_mm, 0.01..=1e4),
                 _ => {
                     return Err(format!(
-                        "`{extra}` is none of corner=, angle=, flutes=, shank=, stickout= and holder="
+                        "`{extra}` is none of corner=, angle=, flutes=, shank=, stickout=, holder= and tip="
                     ));
                 }
             };
@@ -121,6 +170,6 @@ impl fmt::Display for Shape {
 
 impl fmt::Display for Tool {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{} Ø{} mm", self.shape, trimmed(self.diameter_mm, 3))
+        f.write_str(&self.describe(Units::Mm))
     }
 }

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use super::{SettingsError, Tool};
+use super::{SettingsError, TipDirection, Tool};
 
 /// The tools in `text`, whose lengths are in mm. `origin` names the text in errors.
 pub(crate) fn read_tool_table(text: &str, origin: &str) -> Result<BTreeMap<u32, Tool>, SettingsError> {
@@ -31,11 +31,12 @@ fn read_line(words: &str) -> Result<(u32, Tool), String> {
             (Some('T'), Some(value)) if value >= 0.0 && value.fract() == 0.0 => number = Some(value as u32),
             (Some('D'), Some(value)) => tool.diameter_mm = value,
             (Some('Z'), Some(value)) => tool.length_mm = Some(value),
-            // The pocket, and the angles and orientation of a turning tool, leave a mill's path alone.
-            (Some('P' | 'I' | 'J' | 'Q'), Some(_)) => {}
-            (Some('X' | 'Y' | 'A' | 'B' | 'C' | 'U' | 'V' | 'W'), Some(0.0)) => {}
-            (Some('X' | 'Y' | 'A' | 'B' | 'C' | 'U' | 'V' | 'W'), Some(_)) => {
-                return Err(format!("`{word}`: only Z offsets are simulated"));
+            (Some('X'), Some(value)) => tool.offset_x_mm = Some(value).filter(|&value| value != 0.0),
+            (Some('Q'), Some(value @ 0.0..)) => tool.tip = Some(TipDirection::from_linuxcnc(value as u32)?),
+            // The pocket, and the angles of a turning tool, leave the path alone.
+            (Some('P' | 'I' | 'J'), Some(_)) | (Some('Y' | 'A' | 'B' | 'C' | 'U' | 'V' | 'W'), Some(0.0)) => {}
+            (Some('Y' | 'A' | 'B' | 'C' | 'U' | 'V' | 'W'), Some(_)) => {
+                return Err(format!("`{word}`: only X and Z offsets are simulated"));
             }
             _ => return Err(format!("`{word}` is not a tool table word such as T1, P1, Z50.2 or D6")),
         }

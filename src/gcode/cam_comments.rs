@@ -106,7 +106,9 @@ impl Reader {
         Some(Tool {
             shape,
             diameter_mm,
-            corner_radius_mm: first(&self.corner).filter(|_| shape == Shape::Bull).map(|radius| radius * self.unit_mm),
+            corner_radius_mm: first(&self.corner)
+                .filter(|_| shape == Shape::Bull)
+                .map(|radius| (radius * self.unit_mm).min(diameter_mm / 2.0)),
             tip_angle_deg: first(&self.angle).filter(|angle| (1.0..=180.0).contains(angle)),
             pitch_mm: thread.map(|thread| thread.1).filter(|mm| (0.05..=12.0).contains(mm)),
             ..Tool::default()

@@ -8,6 +8,7 @@ mod cam_stock;
 mod encoding;
 mod expression;
 mod foreign;
+mod lathe_signs;
 mod lexeme;
 mod mistake;
 mod numbers;

@@ -17,6 +17,7 @@ pub(super) struct Numbers {
     depth: f64,
     cycle_r: f64,
     pub feeds: Vec<f64>,
+    pub surface_speeds: Vec<f64>,
 }
 
 impl Numbers {
@@ -42,10 +43,14 @@ impl Numbers {
     }
 
     /// Each sign counts for inches or against, and none decides alone: a drill's feed is small in either.
-    pub fn likely_units(&self) -> Units {
+    pub fn likely_units(&self, is_turning: bool) -> Units {
         let feed = median(&self.feeds);
         let by_feed = match feed {
             None => 0,
+            // A turn's feed is 0.05 to 0.5 mm, or 0.002 to 0.02 in.
+            Some(..0.028) if is_turning => 7,
+            Some(..0.045) if is_turning => 0,
+            Some(..=3.0) if is_turning => -4,
             Some(..=25.0) => 3,
             Some(..100.0) => 1,
             Some(..=400.0) => -1,
@@ -60,6 +65,8 @@ impl Numbers {
         let signs = [
             (self.four_decimals * 3 > self.fractional, 5),
             (self.depth > 0.0 && self.depth <= 0.5 && feed.is_some_and(|feed| feed <= 60.0), 1),
+            (median(&self.surface_speeds).is_some_and(|speed| speed >= 450.0), 4),
+            (is_turning && self.largest < 10.0, 3),
             (self.depth > 6.0, -3),
             (self.cycle_r >= 1.0, -2),
             (self.fractional == 0, -1),

@@ -1,9 +1,10 @@
 //! What a file reveals about its dialect, units and number format, before it is run.
 
+use super::lathe_signs::LatheSigns;
 use super::numbers::Numbers;
 use super::source::first_semicolon;
 use super::{Address, Block, Cursor, Source, Statement, Syntax, Value, parse_block};
-use crate::config::{Dialect, WholeNumbers};
+use crate::config::{CodeSystem, Dialect, WholeNumbers};
 use crate::geometry::Units;
 
 /// A long file is judged by its two ends, where all but the moves are.
@@ -17,6 +18,7 @@ const STRONG: u32 = 10;
 const HINT: u32 = 3;
 
 const HEADER: &str = "the O number";
+const TWO_BLOCKS: &str = "turning cycles in two blocks";
 const POINTS: &str = "numbers that end in a point";
 
 #[derive(Clone, Debug, Default)]
@@ -32,13 +34,11 @@ pub(crate) struct Survey {
     /// Whether blocks, and not remarks, follow the semicolons.
     pub code_follows_semicolons: bool,
     numbers: Numbers,
-    lathe_words: bool,
-    /// Words that no mill program has, so that a Y axis proves nothing.
-    surely_turning: bool,
+    lathe: LatheSigns,
     is_laser: bool,
     writes_points: bool,
     has_macros: bool,
-    /// Whether C is given other than beside X or Y in a cut.
+    /// Whether C is given other than beside a linear axis in a cut.
     pub positions_c: bool,
 }
 
@@ -68,6 +68,10 @@ impl Survey {
             survey.clues.iter().any(|clue| clue.0 == Dialect::Fanuc && clue.2 == POINTS || clue.2 == HEADER);
         if survey.m_codes.contains(&2) && !has_tape_habits {
             survey.clue(Dialect::Grbl, HINT + 2, "M02 and no O number");
+        }
+        if survey.is_turning() {
+            let is_tape = survey.uses_g(990) || survey.addresses[Address::U.index()] || !survey.m_codes.contains(&2);
+            survey.clue(if is_tape { Dialect::Fanuc } else { Dialect::LinuxCnc }, 2 * HINT, "its turning codes");
         }
         survey.writes_points = survey.numbers.writes_points();
         survey.is_laser |= survey.m_codes.contains(&4) && !survey.addresses[Address::Z.index()];
@@ -101,6 +105,7 @@ impl Survey {
     }
 
     fn read_block(&mut self, line: &str, block: &Block) {
+        self.lathe.read(line, block);
         for word in &block.words {
             self.addresses[word.address.index()] = true;
             let text = &line[word.span.start as usize..word.span.end as usize];
@@ -108,15 +113,29 @@ impl Survey {
             match word.address {
                 Address::G => self.read_g_code((value * 10.0).round() as u32, block),
                 Address::M => drop(self.m_codes.insert(value as u32)),
-                Address::F if !block.has(Address::P) => self.numbers.feeds.push(value),
-                Address::T => self.lathe_words |= value >= 100.0 && !block.has(Address::M) || text.len() == 5,
-                Address::U | Address::W => self.lathe_words |= !block.has(Address::P),
+                Address::F if !block.has(Address::P) || block.has(Address::Q) => self.numbers.feeds.push(value),
+                Address::S if block.literals(Address::G).any(|code| code == 96.0) => {
+                    self.numbers.surface_speeds.push(value)
+                }
                 Address::C => {
                     self.positions_c |= block.literals(Address::G).any(|code| code != 1.0)
-                        || !(block.has(Address::X) || block.has(Address::Y));
+                        || ![Address::X, Address::Y, Address::Z, Address::U, Address::W]
+                            .into_iter()
+                            .any(|other| block.has(other));
                 }
                 Address::POLAR_RADIUS | Address::POLAR_ANGLE => self.clue(Dialect::LinuxCnc, PROOF, "polar words"),
                 Address::CHAMFER | Address::ROUND => self.clue(Dialect::Fanuc, STRONG, "corner words"),
+                // A turning cycle's settings are often in increments, whatever the program's habit.
+                Address::R
+                    if !block.has(Address::Z)
+                        && block.literals(Address::G).any(|code| (71.0..=76.0).contains(&code)) =>
+                {
+                    let is_first = !block.has(Address::X)
+                        && !block.has(Address::I)
+                        && (block.has(Address::P) == block.has(Address::Q));
+                    let weight = if is_first && !block.has(Address::D) { STRONG } else { 0 };
+                    self.clue(Dialect::Fanuc, weight, TWO_BLOCKS);
+                }
                 Address::X | Address::Y | Address::Z | Address::I | Address::J | Address::R => {
                     if text.ends_with('.') {
                         self.clue(Dialect::Fanuc, HINT + 1, POINTS);
@@ -169,21 +188,36 @@ impl Survey {
             430 if block.has(Address::H) => self.clue(Fanuc, HINT + 1, "G43 H"),
             430 => self.clue(LinuxCnc, HINT, "G43 with no H"),
             640 if block.has(Address::P) => self.clue(LinuxCnc, PROOF, "G64 P"),
-            500 => {
-                self.lathe_words |= block.has(Address::S);
-                self.surely_turning |= block.has(Address::S) && block.literals(Address::G).count() == 1;
+            70 => self.clue(LinuxCnc, STRONG, "G7"),
+            330 if block.has(Address::K) => self.clue(LinuxCnc, STRONG, "G33 K"),
+            760 if block.has(Address::P) && block.has(Address::J) && block.has(Address::K) => {
+                self.clue(LinuxCnc, PROOF, "the form of G76");
             }
-            280 => self.surely_turning |= block.has(Address::U),
-            700..=730 if block.has(Address::P) && block.has(Address::Q) => self.lathe_words = true,
+            960 if block.has(Address::D) => self.clue(LinuxCnc, STRONG, "G96 D"),
+            280 if block.has(Address::U) => self.clue(Fanuc, STRONG, "G28 U"),
+            320 | 500 if block.has(Address::F) || block.has(Address::S) => {
+                self.clue(Fanuc, STRONG, "its turning codes")
+            }
+            710 | 720 | 760 if pointed(Address::D) && block.has(Address::P) != block.has(Address::K) => {
+                self.clue(Haas, STRONG, "turning cycles in one block");
+            }
+            700..=730
+                if block.has(Address::P)
+                    && block.has(Address::Q)
+                    && !block.has(Address::Z)
+                    && !block.has(Address::E) =>
+            {
+                self.clue(Fanuc, STRONG, "its turning codes");
+            }
             700..=720 if block.has(Address::I) && block.has(Address::L) => self.clue(Haas, PROOF, "bolt patterns"),
             120 | 130 if block.has(Address::I) && !block.has(Address::X) && !block.has(Address::Y) => {
                 self.clue(Haas, PROOF, "circular pockets");
             }
-            960 => self.lathe_words = true,
+            80 if block.has(Address::P) => self.clue(Fanuc, 2 * STRONG, "Fanuc's G codes"),
             _ if !first_time => {}
             1030 | 1500 | 1540 | 1870 | 1010 | 2340 | 2540 => self.clue(Haas, PROOF, "Haas's G codes"),
             1100..=1290 if tenths.is_multiple_of(10) => self.clue(Haas, STRONG, "G110 to G129"),
-            51 | 80 | 150 | 160 | 310 | 370 | 510 | 511 | 541 | 650 | 660 | 680 | 682 | 434 => {
+            51 | 150 | 160 | 310 | 370 | 510 | 511 | 541 | 650 | 660 | 680 | 682 | 434 => {
                 self.clue(Fanuc, 2 * STRONG, "Fanuc's G codes");
             }
             411 | 421 | 432 | 591..=593 | 901 | 922 | 923 | 331 => self.clue(LinuxCnc, PROOF, "LinuxCNC's G codes"),
@@ -250,7 +284,7 @@ impl Survey {
         let tape_family = (score(Fanuc) + score(Haas)).max(u32::from(beyond_grbl));
         // Haas reads nearly all that Fanuc does, and LinuxCNC nearly all that Grbl does.
         let dialect = if tape_family > score(LinuxCnc) + score(Grbl) && (tape_family > 1 || beyond_grbl) {
-            let fanuc_only = of(Fanuc).any(|clue| clue.2 == "M98 Q or H");
+            let fanuc_only = of(Fanuc).any(|clue| clue.1 > 0 && ["M98 Q or H", TWO_BLOCKS].contains(&clue.2));
             if score(Haas) > 0 && !fanuc_only { Haas } else { Fanuc }
         } else if score(LinuxCnc) > score(Grbl) || (beyond_grbl && best(Grbl).0 < 2 * STRONG) {
             LinuxCnc
@@ -261,8 +295,8 @@ impl Survey {
     }
 
     /// The likelier units of a program that states none.
-    pub fn likely_units(&self) -> Units {
-        self.numbers.likely_units()
+    pub fn likely_units(&self, is_turning: bool) -> Units {
+        self.numbers.likely_units(is_turning)
     }
 
     /// What `X10` likely means on a Fanuc or Haas control, which the user may have named.
@@ -281,7 +315,23 @@ impl Survey {
     }
 
     pub fn is_turning(&self) -> bool {
-        (self.surely_turning || (self.lathe_words && !self.addresses[Address::Y.index()])) && !self.m_codes.contains(&6)
+        self.lathe.is_likely(self.uses_g(180) && !self.uses_g(170))
+    }
+
+    pub fn is_surely_turning(&self) -> bool {
+        self.lathe.is_sure()
+    }
+
+    pub fn code_system(&self) -> CodeSystem {
+        self.lathe.code_system()
+    }
+
+    pub fn uses(&self, address: Address) -> bool {
+        self.addresses[address.index()]
+    }
+
+    pub fn uses_m(&self, code: u32) -> bool {
+        self.m_codes.contains(&code)
     }
 
     /// A laser's "spindle" is its beam, which is rightly off for many feed moves.
@@ -338,7 +388,7 @@ mod tests {
             ("G0 X120.5 Y30.|G1 Z-2.5 F40.", Units::Mm),
             ("G81 X20. Y12.5 Z-15. R2. F50.", Units::Mm),
         ] {
-            assert_eq!(survey(text).likely_units(), units, "{text}");
+            assert_eq!(survey(text).likely_units(false), units, "{text}");
         }
     }
 

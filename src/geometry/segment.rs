@@ -162,6 +162,20 @@ impl Segment {
         Pose(along.0.map(|part| part * per_travel))
     }
 
+    /// The same shape, moved within `plane`, which is that of its arc if it has one.
+    pub fn shifted(&self, by: DVec2, plane: Plane) -> Self {
+        let [start, end] = [self.start, self.end].map(|pose| plane.place(plane.project(&pose) + by, pose));
+        Self { start, end, arc: self.arc.map(|arc| ArcShape { centre: arc.centre + by, ..arc }) }
+    }
+
+    /// The fractions at which an arc faces along an axis of its plane, in no order.
+    pub fn quadrant_fractions(&self) -> impl Iterator<Item = f64> + use<> {
+        let of = |arc: ArcShape| {
+            (0..4).map(move |quarter| arc.sweep_to(FRAC_PI_2 * f64::from(quarter)) / arc.sweep_rad.abs())
+        };
+        self.arc.into_iter().flat_map(of).filter(|&fraction| fraction < 1.0)
+    }
+
     /// The piece between two fractions of the way.
     pub fn piece(&self, from: f64, to: f64) -> Self {
         let (start, end) = (self.point_at(from), self.point_at(to));
@@ -193,14 +207,7 @@ impl Segment {
 
     pub fn bounds(&self) -> Bounds {
         let mut bounds = Bounds::between(&self.start, &self.end);
-        if let Some(arc) = &self.arc {
-            for quarter in 0..4 {
-                let fraction = arc.sweep_to(FRAC_PI_2 * f64::from(quarter)) / arc.sweep_rad.abs();
-                if fraction < 1.0 {
-                    bounds.include(&self.point_at(fraction));
-                }
-            }
-        }
+        self.quadrant_fractions().for_each(|fraction| bounds.include(&self.point_at(fraction)));
         bounds
     }
 

@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::fmt;
 
-use crate::config::{Dialect, Tool, WholeNumbers, WorkSystem};
+use crate::config::{Dialect, Shape, Tool, WholeNumbers, WorkSystem};
 use crate::gcode::Label;
 use crate::geometry::Units;
 
@@ -14,7 +14,10 @@ pub(crate) enum Assumption {
     Units(Units),
     WholeNumbers(WholeNumbers, Units),
     Tools(BTreeMap<u32, Tool>),
+    ToolsByUse(BTreeMap<u32, Tool>),
+    SystemB,
     Stock,
+    Chuck,
     NoHolders(Vec<u32>),
     Program { label: Label, of: usize },
     CalledFiles(Vec<String>),
@@ -54,7 +57,9 @@ impl Assumption {
             Self::Machine(_) => "--machine",
             Self::Units(_) => "--units",
             Self::WholeNumbers(..) => "--whole-numbers",
-            Self::Tools(_) | Self::NoHolders(_) => "--tool",
+            Self::Tools(_) | Self::ToolsByUse(_) | Self::NoHolders(_) => "--tool",
+            Self::SystemB => "--set turning.code_system",
+            Self::Chuck => "--fixture",
             Self::Stock => "--stock",
             Self::Program { .. } => "--program",
             Self::CalledFiles(_) => "the folder's files",
@@ -83,6 +88,15 @@ impl fmt::Display for Assumption {
                 let tools = tools.iter().map(|(number, tool)| format!("{number} {tool}"));
                 write!(f, "The tools are as the comments say: {}", list("T", tools))
             }
+            Self::ToolsByUse(tools) => {
+                let tools = tools.iter().map(|(number, tool)| match tool.shape {
+                    Shape::Groove | Shape::Drill => format!("{number} {tool}"),
+                    shape => format!("{number} {shape}"),
+                });
+                write!(f, "Going by their use, the tools are {}, and only their tips can crash", list("T", tools))
+            }
+            Self::SystemB => f.write_str("The G codes are those of system B"),
+            Self::Chuck => f.write_str("The chuck's jaws begin where the stock ends"),
             Self::Stock => f.write_str("The stock is as the comments say"),
             Self::NoHolders(tools) => {
                 write!(f, "With no stickout given, these stand clear of their holders: {}", list("T", tools))

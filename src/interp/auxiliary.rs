@@ -12,7 +12,9 @@ const LAST_TOOL: u32 = 99_999_999;
 
 impl Interpreter {
     pub(super) fn auxiliary_before_motion(&mut self, words: &Words<'_>) -> Checked {
-        if let Some(tool) = words.take_whole(Address::T, LAST_TOOL)? {
+        if self.job.code_system.is_some() {
+            self.index_turret(words)?;
+        } else if let Some(tool) = words.take_whole(Address::T, LAST_TOOL)? {
             self.state.next_tool = tool;
             if self.job.conventions.t_loads_tool && !words.has_m(M::ToolChange) {
                 self.load_tool(tool);
@@ -27,12 +29,16 @@ impl Interpreter {
                 let message = format!("{} is negative.", words.text(Address::S));
                 return Err(Finding::new(Rule::BadValue, message).at(words.span(Address::S)).alarm("PS0006"));
             }
-            speed_rpm = self.speed_within_limit(speed, words);
+            let is_taken = self.take_turning_speed(speed, words);
+            speed_rpm = if is_taken { self.state.speed_rpm } else { self.speed_within_limit(speed, words) };
         }
+        speed_rpm = self.surface_speed().map_or(speed_rpm, |surface| surface.rpm_at(&self.state.machine));
         for given in &words.m {
             match given.meaning {
                 Some(M::Spindle(None)) if self.job.dialect.is_fanuc_like() => {}
-                Some(M::Spindle(turn)) => (spindle, self.state.doubt.spindle) = (turn, false),
+                Some(M::Spindle(turn)) => {
+                    (spindle, self.state.doubt.spindle, self.state.modes.is_live) = (turn, false, false);
+                }
                 Some(M::Coolant(on)) => self.state.modes.coolant = on,
                 Some(M::RigidTap) => self.state.rigid_tap = true,
                 Some(M::SetTool) => {
@@ -50,6 +56,9 @@ impl Interpreter {
                     words.take_all_but_axes();
                 }
                 _ => {}
+            }
+            if self.job.machine.is_lathe() {
+                spindle = self.turning_m_code(given, words).or(spindle);
             }
         }
         self.run_spindle(spindle, speed_rpm);
@@ -112,7 +121,7 @@ impl Interpreter {
         self.load_tool(self.state.next_tool);
     }
 
-    fn load_tool(&mut self, tool: u32) {
+    pub(super) fn load_tool(&mut self, tool: u32) {
         let given = self.job.tools.get(&tool).and_then(|tool| tool.real_length_mm());
         self.state.tool = tool;
         self.state.tool_length_mm = given.unwrap_or(self.tables.tool(tool).length().z);

@@ -47,10 +47,14 @@ impl Interpreter {
         for axis in axes.iter() {
             let value = self.coordinate(words, axis).unwrap_or_default();
             if axis.is_rotary() && self.job.machine.axes.get(axis).is_none() {
+                if self.job.machine.is_lathe() {
+                    let message = format!("The {axis} axis, of a sub-spindle or a swivelling head, is not simulated.");
+                    return Err(Finding::new(Rule::NotSimulated, message).at(words.span(axis.into())));
+                }
                 let message = format!("The machine `{}` has no {axis} axis.", self.job.machine.name);
                 return Err(Finding::new(Rule::BadValue, message).at(words.span(axis.into())).alarm("PS0009"));
             }
-            if self.state.modes.incremental {
+            if self.state.modes.incremental || words.stepped.contains(axis) {
                 target[axis] += value;
             } else {
                 target[axis] = value;

@@ -15,16 +15,25 @@ const MOST_WAITING: usize = 64;
 #[derive(Clone, Copy, Debug)]
 pub(super) struct CornerWord {
     is_round: bool,
+    /// LinuxCNC's chamfer is the chord of a round.
+    is_chord: bool,
     size_mm: f64,
+    /// The sign of a lathe's I or K, which is the way that the next cut has to go.
+    leads: Option<f64>,
     span: Span,
 }
 
 impl Interpreter {
     pub(super) fn read_corner_word(&mut self, words: &Words<'_>) -> Checked {
         let address = if words.has(Address::ROUND) { Address::ROUND } else { Address::CHAMFER };
-        let (size_mm, span) = (self.length(words, address).unwrap_or_default().abs(), words.span(address));
-        if size_mm > 0.0 {
-            self.corner_word = Some(CornerWord { is_round: address == Address::ROUND, size_mm, span });
+        let (size_mm, span) = (self.length(words, address).unwrap_or_default(), words.span(address));
+        let (is_round, is_linuxcnc) =
+            (address == Address::ROUND, self.lathe.is_reading_profile() && !self.job.dialect.is_fanuc_like());
+        let is_signed = !words.block.has(address) && !words.block.has(Address::C) && (!is_round || size_mm < 0.0);
+        let leads = (is_signed && !is_linuxcnc).then_some(size_mm.signum());
+        if size_mm != 0.0 {
+            self.corner_word =
+                Some(CornerWord { is_round, is_chord: is_linuxcnc && !is_round, size_mm: size_mm.abs(), leads, span });
         }
         Ok(())
     }
@@ -105,6 +114,12 @@ impl CornerCutter {
             Some(next) => match cut_corner(&motion.segment, &next.segment, word, plane) {
                 None => fail(format!("This {name} is larger than the cuts beside it."), "Make it smaller.", "PS0055"),
                 Some([first, corner, second]) => {
+                    if word.leads.is_some_and(|sign| sign * second.heading_at(0.0, plane).element_sum() < 0.0) {
+                        let message = format!("The sign of this {name} is not the way that the next cut goes.");
+                        let finding = Finding::new(Rule::DependsOnControl, message)
+                            .advice("Most controls refuse it. Change the sign.");
+                        send(Action::Finding(finding.on(step.place)));
+                    }
                     for segment in [first, corner].into_iter().filter(|segment| segment.moves_in(plane)) {
                         send(Action::Move(Move { segment, ..motion }));
                     }
@@ -126,10 +141,11 @@ fn cut_corner(first: &Segment, second: &Segment, word: CornerWord, plane: Plane)
     }
     let beside = |left_mm| [Curve::beside(first, 1.0, plane, left_mm), Curve::beside(second, 0.0, plane, left_mm)];
     let ([leg_in, leg_out], at) = (beside(0.0), |point: DVec2| plane.place(point, first.end));
-    let corner = if word.is_round {
+    let corner = if word.is_round || word.is_chord {
         let [inside_in, inside_out] = beside(turn.sign() * size_mm);
         let centre = inside_in.crossing(&inside_out, corner)?;
-        Segment::arc(at(leg_in.nearest_point(centre)), at(leg_out.nearest_point(centre)), plane, centre, turn, 0)
+        let [start, end] = [leg_in, leg_out].map(|leg| at(leg.nearest_point(centre)));
+        if word.is_chord { Segment::line(start, end) } else { Segment::arc(start, end, plane, centre, turn, 0) }
     } else {
         let reach = Curve::Circle { centre: corner, radius_mm: size_mm };
         let from = leg_in.crossing(&reach, corner - heading_in * size_mm)?;

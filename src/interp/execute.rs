@@ -6,7 +6,6 @@ use super::words::{Given, Words};
 use super::{Action, Interpreter, Status};
 use crate::finding::{Checked, Finding, Rule};
 use crate::gcode::{Address, Block};
-use crate::geometry::{Axis, Pose};
 
 impl Interpreter {
     pub(super) fn run_next_block(&mut self) {
@@ -106,10 +105,12 @@ impl Interpreter {
         let modes = &mut self.state.modes;
         match given.meaning {
             G::Motion(motion) => {
-                modes.motion = motion;
+                if std::mem::replace(&mut modes.motion, motion) != motion {
+                    self.lathe.forget_box();
+                }
                 (self.state.doubt.motion, self.state.has_no_motion) = (false, false);
                 // Fanuc's manual lets the last of the two win.
-                let cycle_follows = |other: &Given<G>| matches!(other.meaning, G::Cycle(Some(_)));
+                let cycle_follows = |other: &Given<G>| matches!(other.meaning, G::Cycle(Some(_)) | G::SideCycle(_));
                 if !words.g.iter().any(|other| cycle_follows(other) && other.span.start > given.span.start) {
                     self.select_cycle(None);
                 }
@@ -119,6 +120,12 @@ impl Interpreter {
                 let has_motion = cycle.is_some() || words.g.iter().any(|other| matches!(other.meaning, G::Motion(_)));
                 self.state.has_no_motion = !has_motion && self.is_strict();
             }
+            G::SideCycle(cycle) => {
+                self.select_cycle(Some(cycle));
+                self.state.modes.drills_side = true;
+            }
+            G::Diameter(on) => modes.x_is_diameter = on,
+            G::SurfaceSpeed(on) => self.select_surface_speed(on, given.span, words),
             G::ReturnToR(on) => modes.return_to_r = on,
             G::Plane(plane) => self.select_plane(plane, given.span, words)?,
             G::Units(units) => self.select_units(units, given.span),
@@ -127,7 +134,9 @@ impl Interpreter {
             G::Polar(on) => self.select_polar(on),
             G::FeedMode(mode) => {
                 if std::mem::replace(&mut modes.feed_mode, mode) != mode {
-                    self.state.feed_mm = 0.0;
+                    // A lathe's F keeps its number, which then means something else.
+                    self.state.feed_mm *= f64::from(self.job.code_system.is_some());
+                    self.state.vigilance.new_feed();
                 }
             }
             G::Work | G::ExtendedWork => self.select_work_system(given, words)?,
@@ -165,6 +174,7 @@ impl Interpreter {
             return Err(Finding::new(Rule::BadValue, message).at(words.span(Address::F)).alarm("PS0006"));
         }
         if self.state.modes.feed_mode != FeedMode::InverseTime {
+            let feed = if self.job.code_system.is_some() { self.turning_feed(feed, words) } else { feed };
             self.state.feed_mm = feed * self.state.modes.units.mm();
             self.state.vigilance.new_feed();
         }
@@ -198,6 +208,10 @@ impl Interpreter {
             RigidTap => self.rigid_tap_move(given, words),
             Skip => self.skip(given, words),
             MeasureTool => self.measure_tool(given, words),
+            ClampOrPosition => self.set_position(given, words),
+            Repetitive(cycle) => self.repetitive_cycle(cycle, given, words),
+            Subroutine(cycle) => self.subroutine_cycle(cycle, given, words),
+            ThreadPasses => self.linuxcnc_thread_passes(given, words),
             Zone => {
                 words.take_all();
                 Ok(())
@@ -209,15 +223,21 @@ impl Interpreter {
         let state = &self.state;
         let origin = self.tables.work(state.modes.work).origin + self.tables.external;
         let placement = &state.placement;
-        let part_zero = self.job.part_origin() + Pose::from(placement.tool).with(Axis::Z, state.tool_length_mm);
-        let has_offset = state.modes.length != LengthMode::Off;
+        let (tip, believed_tip) = match (self.job.code_system, state.modes.length) {
+            (Some(_), _) => self.lathe.tips(placement.tool),
+            (None, LengthMode::Off) => {
+                (placement.tool.with_z(state.tool_length_mm), placement.tool.with_z(state.tool_length_mm))
+            }
+            (None, _) => (placement.tool.with_z(state.tool_length_mm), placement.tool),
+        };
         Status {
             modes: state.modes,
             tool: state.tool,
             is_spindle_on: state.spindle.is_some(),
             work_zero: origin + placement.local + placement.shift + placement.tool.into(),
-            part_zero,
-            believed_part_zero: if has_offset { self.job.part_origin() + placement.tool.into() } else { part_zero },
+            surface: self.surface_speed(),
+            part_zero: self.job.part_origin() + tip.into(),
+            believed_part_zero: self.job.part_origin() + believed_tip.into(),
         }
     }
 

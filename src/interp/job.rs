@@ -6,11 +6,14 @@ use std::sync::Arc;
 use super::assumption::Assumption;
 use super::conventions::Conventions;
 use super::flow::{File, Role};
-use crate::config::{Dialect, Machine, RapidPath, Setup, Tool, WholeNumbers, WorkSystem};
+use super::turning::stations_by_use;
+use crate::config::{CodeSystem, Dialect, Machine, RapidPath, Setup, Shape, Solid, Tool, WholeNumbers, WorkSystem};
 use crate::finding::{Checked, Finding, Rule};
 use crate::gcode::{Label, Source, Survey, Syntax, foreign_language, stock_in_comments, tools_in_comments};
-use crate::geometry::{Pose, Units};
-use crate::stock::{Detail, Scene};
+use crate::geometry::{Axis, Pose, Units};
+use crate::stock::{Detail, Scene, Station};
+
+const START_CLEARANCE_MM: f64 = 50.0;
 
 #[derive(Clone, Debug)]
 pub(crate) struct Job {
@@ -23,11 +26,15 @@ pub(crate) struct Job {
     pub dialect: Dialect,
     /// A code of another dialect is an error only if the user named this one.
     pub dialect_chosen: bool,
+    /// `Some` for a Fanuc or Haas lathe. LinuxCNC has the same codes on any machine.
+    pub code_system: Option<CodeSystem>,
     /// Those at the start of the program.
     pub units: Units,
     pub whole_numbers: WholeNumbers,
     /// From the setup, and else from the program's comments.
     pub tools: BTreeMap<u32, Tool>,
+    /// A lathe's tools, by station, with whatever was not given inferred from their use.
+    pub turret: BTreeMap<u32, Station>,
     pub scene: Scene,
     /// Otherwise nothing is removed, and no crash is looked for.
     pub cuts_stock: bool,
@@ -54,17 +61,25 @@ impl Job {
         });
         let machine = match &setup.machine {
             Some(name) => Machine::load(name),
-            None => {
-                usual_machine(dialect).inspect(|machine| assumptions.push(Assumption::Machine(machine.name.clone())))
-            }
+            None => usual_machine(dialect, survey.is_turning())
+                .inspect(|machine| assumptions.push(Assumption::Machine(machine.name.clone()))),
         };
         let machine = machine.and_then(|machine| machine.with_overrides(overrides));
-        let machine = machine.map_err(|error| Finding::new(Rule::CannotRun, error.0))?;
+        let mut machine = machine.map_err(|error| Finding::new(Rule::CannotRun, error.0))?;
+        let lathe = machine.turning.as_ref().filter(|_| dialect.is_fanuc_like());
+        let code_system = lathe.map(|lathe| {
+            lathe.code_system.unwrap_or_else(|| {
+                let system = if dialect == Dialect::Fanuc { survey.code_system() } else { CodeSystem::A };
+                assumptions.extend((system == CodeSystem::B).then_some(Assumption::SystemB));
+                system
+            })
+        });
+        setup.work_offsets.values_mut().for_each(|origin| origin.x_mm /= machine.shown_per_mm(Axis::X));
 
         // Fanuc and Haas keep the units of the last program. The others start in the machine's.
         let keeps_units = dialect.is_fanuc_like() || setup.dialect.is_none();
         let units = setup.units.or(survey.stated_units.filter(|_| keeps_units)).unwrap_or_else(|| {
-            let units = if keeps_units { survey.likely_units() } else { Units::Mm };
+            let units = if keeps_units { survey.likely_units(machine.is_lathe()) } else { Units::Mm };
             assumptions.extend(survey.stated_units.is_none().then_some(Assumption::Units(units)));
             units
         });
@@ -79,19 +94,42 @@ impl Job {
             inferred
         });
         let mut tools = tools_in_comments(&source, survey.stated_units.unwrap_or(units));
+        if machine.is_lathe() {
+            // Of what comments say of a lathe's tools, only a drill's size can be read with any certainty.
+            let drills = tools.into_iter().filter(|(_, tool)| matches!(tool.shape, Shape::Drill | Shape::Tap));
+            tools = drills.map(|(number, tool)| (if number < 100 { number } else { number / 100 }, tool)).collect();
+        }
         tools.retain(|number, _| !setup.tools.contains_key(number));
         assumptions.extend((!tools.is_empty()).then(|| Assumption::Tools(tools.clone())));
         tools.extend(setup.tools.clone());
-        if setup.stock.is_none() {
+        if setup.stock.is_none() && !machine.is_lathe() {
             setup.stock = stock_in_comments(&source, survey.stated_units.unwrap_or(units));
             assumptions.extend(setup.stock.is_some().then_some(Assumption::Stock));
         }
-        let scene =
-            Scene::new(&setup, part_origin(&setup, &machine).xyz(), Detail::of(source.line_count(), tools.values()));
+        if let Some((number, reason)) = tools.iter().find_map(|(number, tool)| Some((number, tool.contradiction()?))) {
+            return Err(Finding::new(Rule::CannotRun, format!("T{number}: {reason}.")));
+        }
+        // Wherever part zero really is, the tool starts clear of the stock.
+        if let Some(top_mm) =
+            setup.stock.as_ref().and_then(Solid::top_mm).filter(|_| machine.assumed_work_offset.z_mm < 0.0)
+        {
+            machine.assumed_work_offset.z_mm = machine.assumed_work_offset.z_mm.min(-top_mm - START_CLEARANCE_MM);
+        }
+        let (origin, detail) = (part_origin(&setup, &machine).xyz(), Detail::of(source.line_count(), tools.values()));
+        let scene = if machine.is_lathe() {
+            Scene::on_lathe(&setup, origin, detail)
+        } else {
+            Scene::new(&setup, origin, detail)
+        };
         let scene = scene.map_err(|reason| Finding::new(Rule::CannotRun, reason))?;
-        let bare =
-            tools.iter().filter(|(_, tool)| tool.stickout_mm.is_none() && !scene.is_empty()).map(|(&number, _)| number);
+        let bare = tools
+            .iter()
+            .filter(|(_, tool)| tool.stickout_mm.is_none() && !tool.shape.is_turning() && !scene.is_empty())
+            .map(|(&number, _)| number);
         assumptions.extend(Some(Vec::from_iter(bare)).filter(|bare| !bare.is_empty()).map(Assumption::NoHolders));
+
+        assumptions
+            .extend(scene.lathe.as_ref().is_some_and(|lathe| lathe.is_chuck_assumed).then_some(Assumption::Chuck));
 
         let syntax = Syntax {
             semicolon_ends_block: dialect.is_fanuc_like() && survey.code_follows_semicolons,
@@ -101,7 +139,9 @@ impl Job {
         let main = Arc::new(File::new(source, syntax));
         let program = choose_program(&main, setup.program.as_deref(), &mut assumptions)?;
         let sets_travel = overrides.iter().any(|set| set.contains(".min_mm") || set.contains(".max_mm"));
-        Ok(Self {
+        let job = Self {
+            code_system,
+            turret: BTreeMap::new(),
             scene,
             cuts_stock: true,
             machine,
@@ -118,7 +158,19 @@ impl Job {
             survey,
             main,
             program,
-        })
+        };
+        Ok(if job.machine.is_lathe() { job.with_turret() } else { job })
+    }
+
+    fn with_turret(mut self) -> Self {
+        self.turret = stations_by_use(Arc::new(self.clone()));
+        for (number, tool) in self.tools.iter_mut().filter(|(_, tool)| tool.shape.is_turning()) {
+            tool.tip = tool.tip.or(self.turret.get(number).and_then(|station| station.tool.tip));
+        }
+        let guessed = self.turret.iter().filter(|(_, station)| station.is_guessed && self.scene.lathe.is_some());
+        let guessed = BTreeMap::from_iter(guessed.map(|(&number, station)| (number, station.tool.clone())));
+        self.assumptions.extend((!guessed.is_empty()).then_some(Assumption::ToolsByUse(guessed)));
+        self
     }
 
     /// The same job on a machine whose control is set otherwise. The stock is cut only if the program probes it.
@@ -167,9 +219,13 @@ fn part_origin(setup: &Setup, machine: &Machine) -> Pose {
     setup.work_offsets.get(&WorkSystem::G54).unwrap_or(&machine.assumed_work_offset).pose()
 }
 
-fn usual_machine(dialect: Dialect) -> Result<Machine, crate::config::SettingsError> {
-    let mut machine = Machine::load(if dialect == Dialect::Grbl { "router" } else { "mill" })?;
-    machine.look_ahead.enabled = dialect != Dialect::Fanuc;
+fn usual_machine(dialect: Dialect, is_turning: bool) -> Result<Machine, crate::config::SettingsError> {
+    let mut machine = Machine::load(match dialect {
+        _ if is_turning => "lathe",
+        Dialect::Grbl => "router",
+        _ => "mill",
+    })?;
+    machine.look_ahead.enabled = dialect != Dialect::Fanuc && !is_turning;
     if dialect == Dialect::LinuxCnc {
         machine.rapid.path = RapidPath::Straight;
         machine.tool_change.retract = false;

@@ -10,6 +10,7 @@
 mod arc;
 mod assumption;
 mod auxiliary;
+mod code_words;
 mod codes;
 mod compensation;
 mod conventions;
@@ -35,6 +36,7 @@ mod strictness;
 mod tables;
 #[cfg(test)]
 mod tests;
+mod turning;
 mod words;
 
 use std::collections::VecDeque;
@@ -44,7 +46,7 @@ pub(crate) use assumption::Assumption;
 pub(crate) use job::Job;
 pub(crate) use modes::Cycle;
 pub(crate) use skip::SkipOutcome;
-pub(crate) use step::{Action, Datum, LookAheadMode, Move, MoveKind, Status, Step};
+pub(crate) use step::{Action, Datum, LookAheadMode, Move, MoveKind, Status, Step, SurfaceSpeed};
 
 use crate::finding::{Finding, Place, Rule, Severity};
 use crate::gcode::{Block, Source};
@@ -62,6 +64,7 @@ pub(crate) struct Interpreter {
     flow: Flow,
     state: State,
     tables: Tables,
+    lathe: turning::Memory,
     variables: Variables,
     unknowns: Unknowns,
     /// Whether a value from outside the program has been used. From then on a macro's error may be ours.
@@ -81,6 +84,8 @@ pub(crate) struct Interpreter {
     compensator: Compensator,
     status: Status,
     steps: VecDeque<Step>,
+    /// How many of them have been through [`Self::shape_path`].
+    shaped: usize,
     /// Kept for its storage.
     parsed: Block,
     ended: bool,
@@ -92,6 +97,7 @@ impl Interpreter {
             flow: Flow::new(&job),
             state: State::at_power_on(&job),
             tables: Tables::new(&job),
+            lathe: turning::Memory::new(&job),
             variables: Variables::default(),
             unknowns: Unknowns::default(),
             guessing: false,
@@ -106,6 +112,7 @@ impl Interpreter {
             compensator: Compensator::new(&job),
             status: Status::default(),
             steps: VecDeque::new(),
+            shaped: 0,
             parsed: Block::default(),
             ended: false,
             job,
@@ -121,8 +128,12 @@ impl Interpreter {
     fn refuse_what_cannot_start(&mut self) {
         let finding = if self.job.main.tape.programs.is_empty() {
             Finding::new(Rule::NotSimulated, "This file holds no G-code, so nothing was simulated.")
-        } else if self.job.survey.is_turning() {
-            Finding::new(Rule::NotSimulated, "This is a lathe program, and turning is not simulated.")
+        } else if self.job.survey.is_surely_turning()
+            && self.job.dialect.is_fanuc_like()
+            && !self.job.machine.is_lathe()
+        {
+            let message = format!("This is a lathe program, and `{}` is no lathe.", self.job.machine.name);
+            Finding::new(Rule::NotSimulated, message).advice("Run it on the machine `lathe`.")
         } else {
             return;
         };
@@ -146,12 +157,14 @@ impl Interpreter {
     /// Passes the steps of the block just run through the stages that need to see the next move.
     #[inline]
     fn shape_path(&mut self) {
-        let (corner_word, offset) = (self.corner_word.take(), self.cutter_offset());
+        let (corner_word, offset, shaped) =
+            (self.corner_word.take(), self.cutter_offset(), std::mem::take(&mut self.shaped));
         if corner_word.is_none() && offset.is_none() && self.corners.is_idle() && self.compensator.is_idle() {
             return;
         }
-        let (fresh, plane) = (self.steps.len(), self.state.modes.plane);
+        let (fresh, plane) = (self.steps.len() - shaped, self.state.modes.plane);
         let Self { corners, compensator, steps, .. } = self;
+        steps.rotate_left(shaped);
         for _ in 0..fresh {
             let Some(step) = steps.pop_front() else { break };
             corners.push(step, offset, corner_word, plane, &mut |step, offset| compensator.push(step, offset, steps));
@@ -160,6 +173,15 @@ impl Interpreter {
             corners.finish(&mut |step, offset| compensator.push(step, offset, steps));
             compensator.finish(steps);
         }
+    }
+
+    /// The same within a block, whose next move is to be shaped otherwise.
+    fn shape_so_far(&mut self) {
+        if self.lathe.is_reading_profile() {
+            return self.collect_profile();
+        }
+        self.shape_path();
+        self.shaped = self.steps.len();
     }
 
     #[inline]

@@ -21,6 +21,11 @@ pub(super) enum Pace {
         kind: MoveKind,
         mm_min: f64,
     },
+    /// At a lead for each turn of the spindle: along the path, or along the axis that goes furthest.
+    Thread {
+        lead_mm: f64,
+        along_path: bool,
+    },
     /// G93.
     Timed {
         minutes: f64,
@@ -40,12 +45,17 @@ impl Interpreter {
                 return Err(Finding::new(Rule::MissingWord, message).advice("Add G00 or G01."));
             }
             Motion::Arc(turn) => self.arc_block(turn, words)?,
+            Motion::Line if self.job.code_system.is_some() && words.has(Address::LINE_ANGLE) => {
+                return self.line_by_angle(words);
+            }
             _ if !words.has_target() => return Ok(()),
+            Motion::Thread => return self.thread_block(words),
+            Motion::Boxed(cycle) => return self.box_cycle(cycle, words),
             Motion::Rapid => return self.rapid_to_target(words),
             Motion::Line => {
                 let (pace, target) = (self.cutting_pace(MoveKind::Cut, words)?, self.target(words)?);
                 self.line_to(target, pace);
-                if words.has(Address::C) {
+                if words.has(Address::C) && self.job.code_system.is_none() {
                     self.warn_of_chamfer_without_comma(words);
                 }
             }
@@ -71,7 +81,9 @@ impl Interpreter {
         let state = &self.state;
         let mm_min = match state.modes.feed_mode {
             FeedMode::PerMinute => state.feed_mm,
-            FeedMode::PerRevolution => state.feed_mm * state.speed_rpm,
+            FeedMode::PerRevolution => {
+                state.feed_mm * self.gearing(kind).map_or(state.speed_rpm, |surface| surface.top_rpm.into())
+            }
             FeedMode::InverseTime => match words.take(Address::F).filter(|&feed| feed > 0.0) {
                 Some(feed) => return Ok(Pace::Timed { minutes: 1.0 / feed }),
                 None => 0.0,
@@ -91,7 +103,9 @@ impl Interpreter {
             FeedMode::InverseTime => {
                 ("This cut has no F, and in G93 every cut needs its own.", "Add it, or return to G94.")
             }
-            _ if lacks_speed => ("The feed is per revolution, and the spindle has no speed.", "Give S, or use G94."),
+            _ if lacks_speed => {
+                ("The feed is per revolution, and the spindle has no speed.", "Give S, or feed per minute.")
+            }
             _ if words.has(Address::F) => ("This cut has a feed of zero.", "Give F a value."),
             _ => ("This cut has no feed.", "Give an F word here or in an earlier block."),
         };
@@ -122,18 +136,37 @@ impl Interpreter {
             return;
         }
         let travel = travel.max(SAME_POINT_MM);
-        let fed_mm = self.fed_length_mm(&segment, travel);
+        let mut fed_mm = self.fed_length_mm(&segment, travel);
         let (kind, feed_mm_min) = match pace {
             Pace::Rapid => (MoveKind::Rapid, 0.0),
             Pace::Feed { kind, mm_min } => (kind, mm_min),
             Pace::Timed { minutes } => (MoveKind::Cut, fed_mm / minutes),
+            Pace::Thread { lead_mm, along_path } => {
+                if !along_path {
+                    fed_mm = (segment.end - segment.start).xyz().abs().max_element().max(SAME_POINT_MM);
+                }
+                (MoveKind::Thread, lead_mm * self.lathe.thread_rpm)
+            }
         };
+        let surface = self.gearing(kind);
         if kind != MoveKind::Rapid {
-            self.nominal_time_s += 60.0 * fed_mm / feed_mm_min;
+            self.nominal_time_s +=
+                60.0 * fed_mm / feed_mm_min * surface.map_or(1.0, |surface| surface.slowing(&segment));
+        }
+        if self.state.modes.surface_speed {
+            self.follow_diameter();
         }
         let (exact_stop, look_ahead, datums) = (self.state.modes.exact_stop, self.state.look_ahead, self.state.datums);
-        let motion =
-            Move { segment, kind, feed_mm_min, speed_per_feed: travel / fed_mm, exact_stop, look_ahead, datums };
+        let motion = Move {
+            segment,
+            kind,
+            feed_mm_min,
+            surface,
+            speed_per_feed: travel / fed_mm,
+            exact_stop,
+            look_ahead,
+            datums,
+        };
         self.watch_move(&motion);
         self.emit(Action::Move(motion));
     }

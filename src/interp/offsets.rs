@@ -11,7 +11,7 @@ use super::{Datum, Interpreter};
 use crate::config::{Dialect, RadiusOffsets, WorkSystem};
 use crate::finding::{Checked, Finding, Rule};
 use crate::gcode::Address;
-use crate::geometry::{Axis, Pose};
+use crate::geometry::{Axis, Plane, Pose};
 
 pub(super) const LAST_OFFSET: u32 = 99_999;
 const SCALE_FACTORS: std::ops::RangeInclusive<f64> = 1e-5..=1e4;
@@ -61,6 +61,10 @@ impl Interpreter {
     /// G40 to G44 and G49, with their H and D words.
     pub(super) fn select_offsets(&mut self, words: &Words<'_>) -> Checked {
         use super::codes::M;
+        if self.job.code_system.is_some() {
+            self.select_nose_radius(words);
+            return Ok(());
+        }
         let takes_h = words.has_m(M::Call) || matches!(words.one_shot(), Some((OneShot::AddLength, _)));
         let mode = words.g.iter().find_map(|g| if let G::Length(mode) = g.meaning { Some(mode) } else { None });
         let h = if (takes_h || self.is_strict()) && mode.is_none() {
@@ -145,7 +149,7 @@ impl Interpreter {
                 || Finding::new(Rule::MissingWord, format!("{} has no D, the diameter.", given.name())).at(given.span);
             self.state.radius_mm = self.length(words, Address::D).ok_or_else(missing)? / 2.0;
             self.state.modes.side = Some(side);
-            words.take(Address::L);
+            self.state.tip = self.tip_word(words, Address::L)?.unwrap_or_default();
         } else if let G::Side(side) = given.meaning {
             self.state.modes.side = side;
             let kept = if self.job.dialect.is_fanuc_like() { self.state.d } else { self.state.tool };
@@ -158,7 +162,7 @@ impl Interpreter {
     fn choose_d(&mut self, d: u32, words: &Words<'_>) {
         self.state.d = d;
         if self.state.modes.side.is_some() {
-            self.state.radius_mm = self.radius_offset_mm(words);
+            (self.state.radius_mm, self.state.tip) = (self.radius_offset_mm(words), self.tables.tool(d).tip);
         }
     }
 
@@ -173,7 +177,7 @@ impl Interpreter {
         if offset.radius_mm.is_none() {
             // Shops with one offset table keep a tool's radius under another number, such as T1 and D21.
             match (self.job.setup.other_radius_offsets, self.job.tools.get(&self.state.tool)) {
-                (Some(RadiusOffsets::ToolRadius), Some(tool)) => offset.radius_mm = Some(tool.diameter_mm / 2.0),
+                (Some(RadiusOffsets::ToolRadius), Some(tool)) => offset.radius_mm = Some(tool.radius_mm()),
                 (Some(RadiusOffsets::Zero), _) => {}
                 _ => drop(self.unknowns.radii.insert(d)),
             }
@@ -187,14 +191,19 @@ impl Interpreter {
         let side = self.state.modes.side.filter(|_| !self.uncompensated)?;
         let plane = self.state.modes.plane;
         let sign = if side == Side::Left { 1.0 } else { -1.0 } * self.state.frame.handedness(plane);
-        Some(Offset { left_mm: sign * self.state.radius_mm, plane, units: self.state.modes.units })
+        let tip_mm = self.state.tip.signs() * self.state.radius_mm.abs() * f64::from(plane == Plane::Zx);
+        Some(Offset { left_mm: sign * self.state.radius_mm, tip_mm, plane, units: self.state.modes.units })
     }
 
     /// G52, G92 and G92.1 to G92.3. LinuxCNC keeps G52 and G92 in one register.
     pub(super) fn shift_origin(&mut self, code: OneShot, given: Given<G>, words: &Words<'_>) -> Checked {
         let (fanuc_like, named) = (self.job.dialect.is_fanuc_like(), words.axes());
-        let values = Pose::from_fn(|axis| self.coordinate(words, axis).unwrap_or_default());
-        let (program, placement) = (self.state.program, &mut self.state.placement);
+        let program = self.state.program;
+        let values = Pose::from_fn(|axis| {
+            self.coordinate(words, axis).unwrap_or_default()
+                + if words.stepped.contains(axis) { program[axis] } else { 0.0 }
+        });
+        let placement = &mut self.state.placement;
         match code {
             OneShot::SetPosition if named.is_empty() => {
                 return Err(Finding::new(Rule::MissingWord, "G92 names no axis.").at(given.span));

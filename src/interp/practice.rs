@@ -44,6 +44,14 @@ impl Vigilance {
         *self = Self { has_moved: self.has_moved, changed_tool: true, ..Self::default() };
     }
 
+    /// `finding`, on the word that chose the length offset.
+    pub fn at_length_word(&self, finding: Box<Finding>) -> Box<Finding> {
+        match self.h_word {
+            Some((place, span)) => finding.on(place).at(span),
+            None => finding,
+        }
+    }
+
     pub fn length_chosen(&mut self, place: Place, span: Span, unread: bool) {
         (self.length_seen, self.h_word, self.h_unread) = (false, Some((place, span)), unread);
     }
@@ -53,6 +61,9 @@ impl Interpreter {
     #[inline]
     pub(super) fn watch_move(&mut self, motion: &Move) {
         let seen = self.state.vigilance;
+        if self.job.machine.is_lathe() && motion.kind != MoveKind::Rapid {
+            self.watch_turning_cut(motion);
+        }
         if !(seen.has_moved && seen.frame_seen && seen.feed_seen && seen.spindle_seen && seen.length_seen) {
             self.look_at_move(motion);
         }
@@ -67,9 +78,8 @@ impl Interpreter {
             let axes: Vec<_> = self.state.unhomed.iter().map(|axis| axis.to_string()).collect();
             let message =
                 format!("The machine is to move while {} has not been homed since power-on.", axes.join(", "));
-            self.report(
-                Finding::new(Rule::NotHomed, message).advice("Begin with G91 G28 Z0 and G28 X0 Y0.").alarm("PS0224"),
-            );
+            let home = if self.job.code_system.is_some() { "G28 U0 W0" } else { "G91 G28 Z0 and G28 X0 Y0" };
+            self.report(Finding::new(Rule::NotHomed, message).advice(format!("Begin with {home}.")).alarm("PS0224"));
         }
         self.state.vigilance.has_moved = true;
         let system = self.state.modes.work;
@@ -93,10 +103,13 @@ impl Interpreter {
         if (to[Axis::Z] > from[Axis::Z] && !motion.segment.moves_in(Plane::Xy)) || self.is_probing() {
             return;
         }
-        if !seen.spindle_seen && motion.kind == MoveKind::Cut {
+        if !seen.spindle_seen && motion.kind == MoveKind::Cut && !self.is_pulling_bar(motion) {
             self.check_spindle();
         }
-        if !self.state.vigilance.length_seen {
+        if !self.state.vigilance.length_seen && self.job.code_system.is_some() {
+            self.state.vigilance.length_seen = true;
+            self.check_turning_offset();
+        } else if !self.state.vigilance.length_seen {
             self.check_length_number();
             self.check_length_is_on();
         }
@@ -115,6 +128,10 @@ impl Interpreter {
             return;
         }
         let (message, advice) = match state.spindle {
+            None if state.modes.feed_mode == FeedMode::PerRevolution => (
+                "This cut is fed per revolution with the spindle stopped, so it never moves.",
+                "Start it with S and M03 first.",
+            ),
             None => ("This cut is made with the spindle stopped.", "Start it with S and M03 first."),
             Some(_) if state.speed_rpm == 0.0 && self.job.dialect.is_fanuc_like() && !self.guessing => {
                 ("This cut is made at a spindle speed of zero.", "Give an S word.")
@@ -138,10 +155,7 @@ impl Interpreter {
                 format!("T{tool} is in the spindle, but the length offset is H{h}."),
             )
             .advice(format!("Use G43 H{tool}, unless H{h} really holds this tool's length."));
-            self.report(match seen.h_word {
-                Some((place, span)) => finding.on(place).at(span),
-                None => finding,
-            });
+            self.report(seen.at_length_word(finding));
         }
     }
 
@@ -161,17 +175,24 @@ impl Interpreter {
         let limit_mm_min = self.job.machine.control.max_feed_mm_min;
         let units = self.state.modes.units;
         self.state.vigilance.feed_seen = self.state.modes.feed_mode != FeedMode::InverseTime;
-        if self.state.modes.feed_mode == FeedMode::PerRevolution && self.state.feed_mm > MOST_MM_PER_REVOLUTION {
+        let feed_mm_min = motion.feed_at_mm_min(&motion.segment.start).max(motion.feed_at_mm_min(&motion.segment.end));
+        if self.job.machine.is_lathe() && self.check_feed_mode(motion) {
+            return;
+        }
+        if self.state.modes.feed_mode == FeedMode::PerRevolution
+            && self.state.feed_mm > MOST_MM_PER_REVOLUTION
+            && motion.kind != MoveKind::Thread
+        {
             let message =
                 format!("G95 is on, so this feeds {} at each turn of the spindle.", units.show(self.state.feed_mm));
             self.report(Finding::new(Rule::FeedLimit, message).advice("If F is per minute, give G94 first."));
-        } else if self.job.machine_chosen
-            && motion.feed_mm_min > limit_mm_min + 1e-6
-            && motion.segment.rotation_deg() == 0.0
-        {
-            let (feed, limit) = (units.show(motion.feed_mm_min), units.show(limit_mm_min));
+        } else if self.job.machine_chosen && feed_mm_min > limit_mm_min + 1e-6 && motion.segment.rotation_deg() == 0.0 {
+            let (feed, limit) = (units.show(feed_mm_min), units.show(limit_mm_min));
             let message = format!("The feed of {feed}/min is beyond the machine's {limit}/min.");
-            self.report(Finding::new(Rule::FeedLimit, message).advice("The control holds it to the limit."));
+            self.report(Finding::new(Rule::FeedLimit, message).advice(match motion.kind.follows_spindle() {
+                true => "The lead comes out short. Lower the spindle's speed.",
+                false => "The control holds it to the limit.",
+            }));
         }
     }
 
@@ -215,9 +236,11 @@ impl Interpreter {
     pub(super) fn warn_of_home_through_zero(&mut self, given: Given<G>, words: &Words<'_>) {
         let at_zero = |axis: &Axis| words.peek((*axis).into()) == Some(0.0) && self.state.program[*axis].abs() > 1e-3;
         if let Some(axis) = Axis::LINEAR.iter().rfind(|axis| at_zero(axis)).filter(|_| !self.state.modes.incremental) {
-            let message =
-                format!("In G90, {} {axis}0 first rapids to work {axis}0, and only then goes home.", given.name());
-            let advice = format!("Write G91 {} {axis}0 to go straight there.", given.name());
+            let message = format!(
+                "{} {axis}0 is absolute here: it first rapids to work {axis}0, and only then goes home.",
+                given.name()
+            );
+            let advice = format!("Write {} to go straight there.", self.straight_home(given, *axis));
             self.report(Finding::new(Rule::HomeThroughZero, message).advice(advice).at(words.span((*axis).into())));
         }
     }

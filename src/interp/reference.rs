@@ -3,7 +3,7 @@
 use super::codes::G;
 use super::modes::Motion;
 use super::motion::Pace;
-use super::words::{Given, Words};
+use super::words::{Given, Words, stepping_address};
 use super::{Action, Datum, Interpreter, MoveKind};
 use crate::config::Dialect;
 use crate::finding::{Checked, Finding, Rule};
@@ -38,17 +38,26 @@ impl Interpreter {
             Dialect::Fanuc => {
                 let message =
                     format!("{} with no axis moves nothing on a Fanuc, and every axis on others.", given.name());
-                let advice = format!("Name the axes, as in G91 {} Z0.", given.name());
+                let advice = format!("Name the axes, as in {}.", self.straight_home(given, Axis::Z));
                 self.report(Finding::new(Rule::DependsOnControl, message).advice(advice).at(given.span));
             }
             Dialect::Haas => {
-                self.rapid_axes_to([Axis::Z].into_iter().collect(), reference);
+                let first = if self.job.machine.is_lathe() { Axis::X } else { Axis::Z };
+                self.rapid_axes_to([first].into_iter().collect(), reference);
                 self.rapid_axes_to(AxisSet::ALL, reference);
             }
             Dialect::LinuxCnc | Dialect::Grbl => self.rapid_axes_to(AxisSet::ALL, reference),
         }
         self.state.is_going_home = false;
         Ok(())
+    }
+
+    /// The words that send an axis home by no other point.
+    pub(super) fn straight_home(&self, given: Given<G>, axis: Axis) -> String {
+        match self.job.code_system {
+            Some(_) => format!("{} {}0", given.name(), stepping_address(axis)),
+            None => format!("G91 {} {axis}0", given.name()),
+        }
     }
 
     /// A rapid of `axes` to a position in machine coordinates. On the way home, those that need it find their origin.
@@ -109,6 +118,11 @@ impl Interpreter {
     pub(super) fn move_in_machine_coordinates(&mut self, given: Given<G>, words: &Words<'_>) -> Checked {
         if !words.has_target() {
             return Ok(());
+        }
+        if !words.stepped.is_empty() {
+            let finding = Finding::new(Rule::UnusedWord, "G53 has no effect with U or W.");
+            self.report(finding.advice("The move is incremental. Give X and Z.").at(given.span));
+            return self.move_in_mode(words);
         }
         if self.state.modes.incremental && self.job.dialect != Dialect::Grbl {
             let finding = Finding::new(Rule::Conflict, "G53 has no effect in G91.").advice("Add G90.").at(given.span);

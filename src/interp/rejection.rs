@@ -15,7 +15,7 @@ impl Interpreter {
         if let Some(cause) = lost_point {
             finding = finding.advice(cause.full_text());
         }
-        (self.corner_word, self.pending_skip) = (None, None);
+        (self.corner_word, self.pending_skip, self.shaped) = (None, None, 0);
         self.status = self.present_status();
         let text = self.flow.text(file, cursor);
         self.state.doubt.add_block(text);

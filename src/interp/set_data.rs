@@ -20,6 +20,9 @@ impl Interpreter {
         // No Fanuc has an L20 P0, so it is the RS274/NGC form whatever the dialect seemed to be.
         let fanuc_like = self.job.dialect.is_fanuc_like() && (self.job.dialect_chosen || (l, p) != (Some(20), Some(0)));
         match (l, p, fanuc_like) {
+            (None | Some(1 | 10 | 11), Some(p), _) if self.job.code_system.is_some() => {
+                self.set_turning_offset(l, p, words)?
+            }
             (Some(2), Some(0), true) => self.set_external_offset(words),
             (Some(2), Some(p @ 1..=6), true) => self.set_work_offset(WorkSystem::Standard(p as u8), words),
             (Some(2), _, true) => return bad_p("0 to 6"),
@@ -31,7 +34,7 @@ impl Interpreter {
             }
             (Some(2 | 20), _, false) => return bad_p("0 to 9"),
             (None | Some(1 | 10..=13), Some(p @ 1..), true) => self.set_tool_offset(l.unwrap_or(11), p, words)?,
-            (Some(l @ (1 | 10 | 11)), Some(p @ 1..), false) => self.set_tool_entry(l, p, words),
+            (Some(l @ (1 | 10 | 11)), Some(p @ 1..), false) => self.set_tool_entry(l, p, words)?,
             (Some(1 | 10..=13), ..) => return bad_p("1 up"),
             (None, ..) => {
                 return Err(Finding::new(Rule::MissingWord, "G10 has no L to say what it sets.").alarm("PS0031"));
@@ -54,7 +57,7 @@ impl Interpreter {
     }
 
     fn written_over(&mut self, old: Pose, words: &Words<'_>) -> Pose {
-        let base = if self.adds_data() { old } else { Pose::ZERO };
+        let base = Pose::from_fn(|axis| if self.adds_data() || words.stepped.contains(axis) { old[axis] } else { 0.0 });
         Pose::from_fn(|axis| self.coordinate(words, axis).map_or(old[axis], |value| base[axis] + value))
     }
 
@@ -70,7 +73,7 @@ impl Interpreter {
         let mut work = self.tables.work(system);
         work.origin = self.written_over(work.origin, words);
         if !self.adds_data() {
-            work.known = work.known.union(words.axes());
+            work.known = work.known.union(words.axes().without(words.stepped));
         }
         if !self.job.dialect.is_fanuc_like() {
             work.turned_deg = words.take(Address::R).unwrap_or(work.turned_deg);
@@ -115,7 +118,7 @@ impl Interpreter {
     }
 
     /// LinuxCNC's L1 sets a tool's offsets. L10 and L11 work them out from where the tool is.
-    fn set_tool_entry(&mut self, l: u32, number: u32, words: &Words<'_>) {
+    fn set_tool_entry(&mut self, l: u32, number: u32, words: &Words<'_>) -> Checked {
         let given = match l {
             1 => Pose::from_fn(|axis| self.coordinate(words, axis).unwrap_or_default()),
             10 => {
@@ -123,7 +126,7 @@ impl Interpreter {
             }
             _ => self.miss(WorkSystem::Standard(9), Pose::ZERO, words) + self.state.placement.tool.into(),
         };
-        let radius_mm = self.length(words, Address::R);
+        let (radius_mm, tip) = (self.length(words, Address::R), self.tip_word(words, Address::Q)?);
         words.take_all();
         let offset = self.tables.tool_mut(number);
         let old = offset.geometry_mm.unwrap_or_default();
@@ -131,6 +134,7 @@ impl Interpreter {
         if words.has_target() {
             offset.geometry_mm = Some(DVec3::from_array(chosen));
         }
-        offset.radius_mm = radius_mm.or(offset.radius_mm);
+        (offset.radius_mm, offset.tip) = (radius_mm.or(offset.radius_mm), tip.unwrap_or(offset.tip));
+        Ok(())
     }
 }

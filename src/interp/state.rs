@@ -6,10 +6,11 @@ use super::Job;
 use super::coordinates::PolarPoint;
 use super::cycles::CycleData;
 use super::frame::{Frame, Placement};
-use super::modes::Modes;
+use super::modes::{FeedMode, Modes};
 use super::practice::Vigilance;
 use super::step::{Datum, LookAheadMode};
-use crate::geometry::{Axis, AxisSet, Pose, Turn};
+use crate::config::TipDirection;
+use crate::geometry::{Axis, AxisSet, Plane, Pose, Turn};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) struct State {
@@ -36,6 +37,10 @@ pub(super) struct State {
     pub h: u32,
     pub d: u32,
     pub radius_mm: f64,
+    pub tip: TipDirection,
+    /// G96's S, and the most that it may make of the spindle's speed.
+    pub surface_mm_min: f32,
+    pub clamp_rpm: Option<f32>,
     pub cycle: CycleData,
     /// The intermediate point of G28 and G30, through which G29 returns.
     pub via: Pose,
@@ -75,6 +80,8 @@ impl Doubt {
                 b'S' => self.spindle = true,
                 b'M' => (self.spindle, self.tool) = (true, true),
                 b'T' | b'H' => self.tool = true,
+                b'U' => self.axes.set(Axis::X, true),
+                b'W' => self.axes.set(Axis::Z, true),
                 _ => {
                     self.axes = self.axes.union(Axis::ALL.into_iter().filter(|axis| axis.letter() == letter).collect())
                 }
@@ -92,6 +99,15 @@ impl State {
                 units: job.units,
                 absolute_centres: job.setup.absolute_centres,
                 return_to_r: job.conventions.starts_in_g99,
+                plane: if job.machine.is_lathe() { Plane::Zx } else { Plane::Xy },
+                feed_mode: if job.code_system.is_some() { FeedMode::PerRevolution } else { FeedMode::PerMinute },
+                code_system: job.code_system,
+                x_is_diameter: job.code_system.is_some(),
+                is_tailstock_back: job
+                    .machine
+                    .turning
+                    .as_ref()
+                    .is_some_and(|lathe| job.survey.uses_m(lathe.tailstock_in_m.into())),
                 ..Modes::default()
             },
             program: Pose::ZERO,
@@ -112,9 +128,12 @@ impl State {
             h: 0,
             d: 0,
             radius_mm: 0.0,
+            tip: TipDirection::default(),
+            surface_mm_min: 0.0,
+            clamp_rpm: None,
             cycle: CycleData::default(),
             via: Pose::ZERO,
-            unhomed: Axis::LINEAR.into_iter().filter(|_| job.setup.power_on.is_some()).collect(),
+            unhomed: job.machine.main_axes().iter().copied().filter(|_| job.setup.power_on.is_some()).collect(),
             is_going_home: false,
             entering_data: false,
             has_no_motion: false,

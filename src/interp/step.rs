@@ -27,6 +27,11 @@ pub(crate) enum Action {
     Spindle {
         rpm: f64,
     },
+    /// A thread waits until the spindle is `turns` past its index pulse.
+    AwaitIndex {
+        rpm: f64,
+        turns: f64,
+    },
     ToolChange {
         tool: u32,
     },
@@ -48,8 +53,9 @@ pub(crate) struct Move {
     /// In machine coordinates.
     pub segment: Segment,
     pub kind: MoveKind,
-    /// As programmed; zero for a rapid.
+    /// As programmed; zero for a rapid. Under `surface`, it is that at the spindle's top speed.
     pub feed_mm_min: f64,
+    pub surface: Option<SurfaceSpeed>,
     /// The speed along the whole move over the feed: above 1 where F leaves an axis out of count.
     pub speed_per_feed: f64,
     pub exact_stop: bool,
@@ -64,6 +70,8 @@ pub(crate) enum MoveKind {
     Cut,
     /// A cut that is geared to the spindle, so that feed override and feed hold leave it alone.
     Tap,
+    /// The same, with a single point.
+    Thread,
     /// It ends when the tool touches something, or with `on_release` when it ceases to.
     Skip {
         on_release: bool,
@@ -73,6 +81,39 @@ pub(crate) enum MoveKind {
 impl MoveKind {
     pub fn is_skip(self) -> bool {
         matches!(self, Self::Skip { .. })
+    }
+
+    pub fn follows_spindle(self) -> bool {
+        matches!(self, Self::Tap | Self::Thread)
+    }
+}
+
+/// How the spindle's speed follows the diameter under G96.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct SurfaceSpeed {
+    /// The machine's X at which the program's is zero.
+    pub axis_x_mm: f32,
+    /// Within this radius the spindle is at its top speed.
+    pub clamp_radius_mm: f32,
+    pub top_rpm: f32,
+}
+
+impl SurfaceSpeed {
+    /// Of the top speed, at a machine position.
+    pub fn share_at(&self, position: &Pose) -> f64 {
+        (f64::from(self.clamp_radius_mm) / (position[Axis::X] - f64::from(self.axis_x_mm)).abs()).min(1.0)
+    }
+
+    pub fn rpm_at(&self, position: &Pose) -> f64 {
+        f64::from(self.top_rpm) * self.share_at(position)
+    }
+
+    /// How many times as long a move takes as it would at the top speed.
+    pub fn slowing(&self, segment: &Segment) -> f64 {
+        const SAMPLES: u8 = 64;
+        let shares =
+            (0..SAMPLES).map(|index| self.share_at(&segment.point_at((f64::from(index) + 0.5) / f64::from(SAMPLES))));
+        shares.map(f64::recip).sum::<f64>() / f64::from(SAMPLES)
     }
 }
 
@@ -105,6 +146,7 @@ pub(crate) struct Status {
     pub modes: Modes,
     pub tool: u32,
     pub is_spindle_on: bool,
+    pub surface: Option<SurfaceSpeed>,
     /// The machine position at which the work read-out is zero.
     pub work_zero: Pose,
     /// The machine position at which the tool's tip is at the origin of the part frame.
@@ -114,11 +156,16 @@ pub(crate) struct Status {
 }
 
 impl Move {
+    pub fn feed_at_mm_min(&self, position: &Pose) -> f64 {
+        self.feed_mm_min * self.surface.map_or(1.0, |surface| surface.share_at(position))
+    }
+
     /// The name in the `kind` column of `aircut path`.
     pub fn kind_name(&self) -> &'static str {
         match (self.kind, self.segment.arc.map(|arc| arc.turn())) {
             (MoveKind::Rapid, _) => "rapid",
             (MoveKind::Skip { .. }, _) => "skip",
+            (MoveKind::Thread, _) => "thread",
             (_, None) => "line",
             (_, Some(Turn::Clockwise)) => "cw",
             (_, Some(Turn::Counterclockwise)) => "ccw",
@@ -144,6 +191,7 @@ impl fmt::Display for Action {
             Self::Outline(segment) => write!(f, "outline {}", Shown(segment)),
             Self::Dwell { time_s } => write!(f, "dwell {}", trimmed(*time_s, 3)),
             Self::Spindle { rpm } => write!(f, "spindle {}", trimmed(*rpm, 0)),
+            Self::AwaitIndex { turns, .. } => write!(f, "index {}", trimmed(turns * 360.0, 3)),
             Self::ToolChange { tool } => write!(f, "tool {tool}"),
             Self::Home(axes) => write!(f, "home {}", axes.iter().map(|axis| axis.to_string()).collect::<String>()),
             Self::Status(status) => write!(f, "modes {}", status.modes.codes().join(" ")),

@@ -108,10 +108,12 @@ impl Interpreter {
     pub(super) fn judge_unused(&mut self, word: &Word) -> Checked {
         let (address, modes) = (word.address, self.state.modes);
         let finding = match address {
-            Address::U | Address::V | Address::W => {
+            Address::U | Address::V | Address::W if self.job.code_system.is_none() => {
                 Finding::new(Rule::NotSimulated, format!("The {address} axis is not simulated."))
             }
-            Address::LINE_ANGLE => Finding::new(Rule::NotSimulated, "A line given by its angle is not simulated."),
+            Address::LINE_ANGLE if self.job.code_system.is_none() => {
+                Finding::new(Rule::NotSimulated, "A line given by its angle is not simulated.")
+            }
             _ if self.state.doubt.motion => return Ok(()),
             _ => {
                 let is_straight = modes.cycle.is_none() && !matches!(modes.motion, Motion::Arc(_));

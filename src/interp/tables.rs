@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use glam::DVec3;
 
 use super::Job;
-use crate::config::{RadiusOffsets, WorkSystem};
+use crate::config::{RadiusOffsets, TipDirection, WorkSystem};
 use crate::geometry::{AxisSet, Pose};
 
 #[derive(Clone, Debug, PartialEq)]
@@ -33,16 +33,18 @@ pub(super) struct WorkOffset {
 
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub(super) struct ToolOffset {
-    /// Z is the length. Only LinuxCNC has X and Y.
+    /// Z is the length. Only lathes and LinuxCNC have X, and only LinuxCNC has Y.
     pub geometry_mm: Option<DVec3>,
     pub length_wear_mm: f64,
     pub radius_mm: Option<f64>,
     pub radius_wear_mm: f64,
+    pub x_wear_mm: f64,
+    pub tip: TipDirection,
 }
 
 impl ToolOffset {
     pub fn length(&self) -> DVec3 {
-        self.geometry_mm.unwrap_or_default() + DVec3::Z * self.length_wear_mm
+        self.geometry_mm.unwrap_or_default() + DVec3::new(self.x_wear_mm, 0.0, self.length_wear_mm)
     }
 
     pub fn radius(&self) -> f64 {
@@ -61,14 +63,22 @@ impl Tables {
         let from_comments = setup.other_radius_offsets == Some(RadiusOffsets::ToolRadius);
         for (&number, tool) in &job.tools {
             let offset = tools.entry(number).or_default();
-            offset.geometry_mm = tool.length_mm.map(|length_mm| DVec3::Z * length_mm);
-            offset.radius_mm = (from_comments || setup.tools.contains_key(&number)).then_some(tool.diameter_mm / 2.0);
+            let [x_mm, z_mm] = [tool.offset_x_mm, tool.length_mm].map(Option::unwrap_or_default);
+            offset.geometry_mm = tool.length_mm.or(tool.offset_x_mm).map(|_| DVec3::new(x_mm, 0.0, z_mm));
+            offset.tip = tool.tip.unwrap_or_default();
+            offset.radius_mm = (from_comments || setup.tools.contains_key(&number)).then_some(tool.radius_mm());
         }
         for (&number, length) in &setup.length_offsets_mm {
             tools.entry(number).or_default().geometry_mm = Some(DVec3::Z * length.0);
         }
         for (&number, radius) in &setup.radius_offsets_mm {
             tools.entry(number).or_default().radius_mm = Some(radius.0);
+        }
+        for (&number, given) in &setup.turning_offsets {
+            let offset = tools.entry(number).or_default();
+            offset.geometry_mm = Some(DVec3::new(given.x_mm / 2.0, 0.0, given.z_mm));
+            (offset.x_wear_mm, offset.length_wear_mm) = (given.wear_x_mm / 2.0, given.wear_z_mm);
+            (offset.radius_mm, offset.tip) = (given.radius_mm.or(offset.radius_mm), given.tip.unwrap_or(offset.tip));
         }
         let offset = |origin, known| WorkOffset { origin, turned_deg: 0.0, known };
         Self {

@@ -5,8 +5,8 @@ use std::cell::Cell;
 use arrayvec::ArrayVec;
 
 use super::Interpreter;
-use super::codes::{G, G_CODES, M, M_CODES, OneShot, code_name, look_up};
-use crate::config::{Dialect, WholeNumbers};
+use super::codes::{G, M, OneShot, code_name};
+use crate::config::WholeNumbers;
 use crate::finding::{Checked, Finding, Rule, Span};
 use crate::gcode::{Address, Block, Value, Word};
 use crate::geometry::{Axis, AxisSet, Units, trimmed};
@@ -29,9 +29,15 @@ pub(super) struct Words<'a> {
     pointless: u32,
     used: Cell<u32>,
     values: [f64; Address::COUNT],
+    /// The axes that a lathe's U, V, W and H give, as distances.
+    pub stepped: AxisSet,
     pub g: ArrayVec<Given<G>, MOST_CODES>,
     /// `None` is a builder's code.
     pub m: ArrayVec<Given<Option<M>>, MOST_CODES>,
+}
+
+pub(super) fn stepping_address(axis: Axis) -> Address {
+    Address::letter(b"UVWABH"[axis as usize])
 }
 
 const fn bit(address: Address) -> u32 {
@@ -41,7 +47,16 @@ const fn bit(address: Address) -> u32 {
 impl<'a> Words<'a> {
     pub fn new(block: &'a Block) -> Self {
         let (g, m) = (ArrayVec::new(), ArrayVec::new());
-        Self { block, present: 0, pointless: 0, used: Cell::new(bit(Address::N)), values: [0.0; _], g, m }
+        Self {
+            block,
+            present: 0,
+            pointless: 0,
+            used: Cell::new(bit(Address::N)),
+            values: [0.0; _],
+            stepped: AxisSet::NONE,
+            g,
+            m,
+        }
     }
 
     pub fn has(&self, address: Address) -> bool {
@@ -53,12 +68,29 @@ impl<'a> Words<'a> {
     }
 
     pub fn axes(&self) -> AxisSet {
-        Axis::ALL.into_iter().filter(|&axis| self.has(axis.into())).collect()
+        Axis::ALL.into_iter().filter(|&axis| self.has(axis.into())).collect::<AxisSet>().union(self.stepped)
+    }
+
+    /// The address that gives an axis in this block.
+    #[inline]
+    pub fn address_of(&self, axis: Axis) -> Address {
+        if self.stepped.contains(axis) { stepping_address(axis) } else { axis.into() }
+    }
+
+    /// Makes a word count as another.
+    pub fn rename(&mut self, from: Address, to: Address) {
+        if self.has(from) && !self.has(to) {
+            self.values[to.index()] = self.values[from.index()];
+            self.pointless |= if self.is_pointless(from) { bit(to) } else { 0 };
+            self.present ^= bit(from) | bit(to);
+        }
     }
 
     /// Whether the block gives a position, in any form.
     pub fn has_target(&self) -> bool {
-        self.has_any(Axis::ALL.map(Address::from)) || self.has_any([Address::POLAR_RADIUS, Address::POLAR_ANGLE])
+        self.has_any(Axis::ALL.map(Address::from))
+            || self.has_any([Address::POLAR_RADIUS, Address::POLAR_ANGLE])
+            || !self.stepped.is_empty()
     }
 
     /// The value as written. The word counts as used from now on.
@@ -150,7 +182,7 @@ impl Interpreter {
                 Address::G => self.read_g(value, word.span, words)?,
                 Address::M => self.read_m(value, word.span, words)?,
                 address => {
-                    if words.has(address) && address != Address::N {
+                    if words.has(address) {
                         self.repeated(word)?;
                     }
                     words.present |= bit(address);
@@ -161,6 +193,9 @@ impl Interpreter {
                     words.values[address.index()] = value;
                 }
             }
+        }
+        if self.job.code_system.is_some() || self.lathe.is_reading_profile() {
+            self.read_as_turning(words)?;
         }
         Ok(())
     }
@@ -192,90 +227,6 @@ impl Interpreter {
         Ok(())
     }
 
-    fn read_g(&mut self, value: f64, span: Span, words: &mut Words<'_>) -> Checked {
-        let dialect = self.job.dialect;
-        let tenths = in_tenths(value);
-        let code = tenths.and_then(|tenths| look_up(G_CODES, tenths, dialect));
-        let (Some(tenths), Some(code)) = (tenths, code.filter(|code| code.is_in(dialect) || !self.job.dialect_chosen))
-        else {
-            let name = format!("G{}", trimmed(value, 4));
-            let finding = match code {
-                Some(code) => Finding::new(Rule::UnknownCode, format!("{dialect} has no {name}."))
-                    .advice(format!("Elsewhere it means {}. Check the dialect and the post.", code.description)),
-                None => Finding::new(Rule::UnknownCode, format!("There is no {name}."))
-                    .advice("Check the number. Aircut cannot run a G code that the machine's builder added."),
-            };
-            return Err(finding.at(span).alarm("PS0010"));
-        };
-        let mut given = Given { meaning: code.meaning, tenths, span };
-        if matches!(tenths, 700 | 710) && !words.block.has(Address::I) && !words.block.has(Address::P) {
-            let units = if tenths == 700 { Units::Inch } else { Units::Mm };
-            given.meaning = G::Units(units);
-            let message = format!("{} alone is read as selecting {}, as on some controls.", given.name(), units.name());
-            self.report(Finding::new(Rule::DependsOnControl, message).advice("G20 and G21 are safer.").at(span));
-        }
-        let is_borrowed = !code.is_in(dialect) && dialect == Dialect::Fanuc && given.meaning == code.meaning;
-        if is_borrowed && matches!(code.meaning, G::OneShot(_)) {
-            let message =
-                format!("Fanuc has no {}. It is read as on other controls: {}.", given.name(), code.description);
-            self.report(Finding::new(Rule::DependsOnControl, message).advice("Check the number.").at(span));
-        }
-        if tenths == 110 && Axis::LINEAR.into_iter().any(|axis| words.block.has(axis.into())) {
-            let finding = Finding::new(Rule::UnusedWord, "G11 ends data input, and there is none to end.");
-            self.report(finding.advice("If a cut was meant, write G01.").at(span));
-        }
-        if given.meaning == G::NotSimulated {
-            let message = format!("{} ({}) is not simulated.", given.name(), code.description);
-            return Err(Finding::new(Rule::NotSimulated, message)
-                .advice("This block is left out, so the path from here on may differ from the machine's.")
-                .at(span));
-        }
-        if let Some(index) = words.g.iter().position(|other| other.meaning.clashes_with(given.meaning)) {
-            let other = words.g.remove(index);
-            if other.tenths != tenths {
-                self.clash(other, given)?;
-            }
-        }
-        words.g.try_push(given).map_err(|_| too_many_codes(span))
-    }
-
-    #[cold]
-    fn clash(&mut self, first: Given<G>, last: Given<G>) -> Checked {
-        let message = format!("{} and {} are of one group, and cannot both act.", first.name(), last.name());
-        let finding = Finding::new(Rule::Conflict, message).at(last.span);
-        if self.job.dialect_chosen && self.job.conventions.refuses_group_clash {
-            return Err(finding.advice("Remove one."));
-        }
-        self.report(finding.judged(Rule::RepeatedWord).advice("Fanuc obeys the last, and other controls refuse both."));
-        Ok(())
-    }
-
-    fn read_m(&mut self, value: f64, span: Span, words: &mut Words<'_>) -> Checked {
-        if value < 0.0 || (value - value.round()).abs() > 1e-4 {
-            let message = format!("M{} is not an M code, which is a whole number.", trimmed(value, 4));
-            return Err(Finding::new(Rule::BadValue, message).at(span).alarm("PS0007"));
-        }
-        // One builder's M60 is not another's, so only calls and returns are borrowed from other dialects.
-        let tenths = in_tenths(value).unwrap_or(u16::MAX);
-        let code = look_up(M_CODES, tenths, self.job.dialect).filter(|code| {
-            let portable = code.meaning.is_call_or_return() || matches!(tenths, 190 | 290);
-            code.is_in(self.job.dialect) || (portable && !self.job.dialect_chosen)
-        });
-        if self.job.dialect_chosen && words.m.len() == self.job.conventions.m_codes_in_a_block {
-            let message = format!("{} takes no more than {} M code in a block.", self.job.dialect, words.m.len());
-            let message = if words.m.len() > 1 { message.replace("M code", "M codes") } else { message };
-            return Err(Finding::new(Rule::Conflict, message).advice("Give each a block of its own.").at(span));
-        }
-        if code.is_none() {
-            let message = format!("M{} belongs to the machine's builder, and is taken to move nothing.", value.round());
-            self.report(Finding::new(Rule::BuilderCode, message).at(span));
-        }
-        words
-            .m
-            .try_push(Given { meaning: code.map(|code| code.meaning), tenths, span })
-            .map_err(|_| too_many_codes(span))
-    }
-
     /// A dimension in millimetres.
     #[inline]
     pub(super) fn length(&mut self, words: &Words<'_>, address: Address) -> Option<f64> {
@@ -289,7 +240,12 @@ impl Interpreter {
 
     #[inline]
     pub(super) fn coordinate(&mut self, words: &Words<'_>, axis: Axis) -> Option<f64> {
-        if axis.is_rotary() { self.angle(words, axis.into()) } else { self.length(words, axis.into()) }
+        let address = words.address_of(axis);
+        match axis {
+            Axis::X if self.state.modes.x_is_diameter => Some(self.length(words, address)? / 2.0),
+            Axis::X | Axis::Y | Axis::Z => self.length(words, address),
+            Axis::A | Axis::B | Axis::C => self.angle(words, address),
+        }
     }
 
     /// A value in the program's own units, as the control's registers hold it.
@@ -324,13 +280,4 @@ impl Interpreter {
 #[inline]
 pub(super) fn round_half_away(value: f64) -> f64 {
     (value + 0.500_001f64.copysign(value)) as i64 as f64
-}
-
-fn in_tenths(value: f64) -> Option<u16> {
-    let tenths = round_half_away(value * 10.0);
-    ((value * 10.0 - tenths).abs() < 1e-3 && (0.0..65_000.0).contains(&tenths)).then_some(tenths as u16)
-}
-
-fn too_many_codes(span: Span) -> Box<Finding> {
-    Finding::new(Rule::Conflict, "This block has more codes than any control takes.").advice("Split it.").at(span)
 }

@@ -2,7 +2,7 @@
 
 use crate::config::{Machine, RapidPath};
 use crate::geometry::{Axis, Pose, Segment};
-use crate::interp::{Move, MoveKind};
+use crate::interp::{Move, MoveKind, SurfaceSpeed};
 
 /// The machine's speeds, in mm or degrees a second.
 #[derive(Clone, Debug)]
@@ -50,6 +50,7 @@ pub(crate) struct Traverse {
     /// Progress a second: as programmed, and the most that the machine allows.
     programmed_per_s: f64,
     fastest_per_s: f64,
+    surface: Option<SurfaceSpeed>,
     /// In a dog-leg rapid, how many times sooner than the slowest each axis arrives.
     dog_leg: Option<Pose>,
 }
@@ -58,7 +59,7 @@ impl Traverse {
     /// `most_override` is the highest feed override that can come while it runs.
     #[inline]
     pub(super) fn new(motion: &Move, speeds: &Speeds, most_override: f64) -> Self {
-        let Move { segment, kind, exact_stop, .. } = *motion;
+        let Move { segment, kind, exact_stop, surface, .. } = *motion;
         let travel = segment.travel().max(f64::MIN_POSITIVE.sqrt());
         let longest = |times_s: &Pose| times_s.0.into_iter().fold(1e-12, f64::max);
         let (programmed_per_s, fastest_per_s, dog_leg) = if kind == MoveKind::Rapid {
@@ -75,12 +76,24 @@ impl Traverse {
             let axes_per_s = if may_outrun_an_axis { 1.0 / longest(&speeds.times_s(&segment)) } else { f64::INFINITY };
             (speed * per_travel, most_per_s.min(axes_per_s), None)
         };
-        Self { segment, kind, exact_stop, travel, done: 0.0, last: 1.0, programmed_per_s, fastest_per_s, dog_leg }
+        Self {
+            segment,
+            kind,
+            exact_stop,
+            travel,
+            done: 0.0,
+            last: 1.0,
+            programmed_per_s,
+            fastest_per_s,
+            surface,
+            dog_leg,
+        }
     }
 
     #[inline]
     fn per_s(&self, feed_override: f64) -> f64 {
         let share = if self.kind == MoveKind::Cut { feed_override } else { 1.0 };
+        let share = self.surface.map_or(share, |surface| share * surface.share_at(&self.position()));
         (self.programmed_per_s * share).min(self.fastest_per_s)
     }
 
@@ -100,7 +113,8 @@ impl Traverse {
 
     /// With no override.
     pub fn duration_s(&self) -> f64 {
-        1.0 / self.per_s(1.0)
+        let slowing = self.surface.map_or(1.0, |surface| surface.slowing(&self.segment));
+        (slowing / self.programmed_per_s).max(1.0 / self.fastest_per_s)
     }
 
     /// Goes on for `time_s`. If the move ends before that, gives the time left over.

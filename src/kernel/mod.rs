@@ -123,6 +123,11 @@ enum Task {
     Wait {
         left_s: f64,
     },
+    /// The spindle's index pulses come at whole multiples of `turn_s` on the clock.
+    AwaitIndex {
+        turn_s: f64,
+        turns: f64,
+    },
     /// Of X, Y and Z.
     Home([Option<homing::Return>; 3]),
     /// `pocket` is taken when the drum starts.
@@ -204,7 +209,7 @@ impl Kernel {
                     true => continue,
                     false => break,
                 },
-                Task::Move(traverse) if self.feed_hold && traverse.kind != MoveKind::Tap => None,
+                Task::Move(traverse) if self.feed_hold && !traverse.kind.follows_spindle() => None,
                 Task::Move(traverse) => {
                     let left_over_s = traverse.advance(self.period.unplanned_s, self.feed_override);
                     self.period.to = traverse.position();
@@ -231,6 +236,11 @@ impl Kernel {
                         break;
                     }
                     self.task = Task::Wait { left_s: *then_wait_s };
+                    continue;
+                }
+                &mut Task::AwaitIndex { turn_s, turns } => {
+                    let now_turns = self.planned_and_settling_s()[0] / turn_s;
+                    self.task = Task::Wait { left_s: (turns - now_turns).rem_euclid(1.0) * turn_s };
                     continue;
                 }
                 Task::Wait { left_s } => {
@@ -261,7 +271,7 @@ impl Kernel {
                 self.settle();
                 self.measurement = Some(self.skip_unit.arm(traverse.velocity(), self.moment()));
             }
-            MoveKind::Rapid | MoveKind::Cut | MoveKind::Tap => {}
+            MoveKind::Rapid | MoveKind::Cut | MoveKind::Tap | MoveKind::Thread => {}
         }
         (self.task, self.dropped_at) = (Task::Move(traverse), None);
         breach
@@ -284,6 +294,12 @@ impl Kernel {
     pub fn begin_wait(&mut self, time_s: f64) {
         self.settle();
         self.task = Task::Wait { left_s: time_s };
+    }
+
+    /// Once the axes are in position, waits until a spindle at `rpm` is `turns` past its index pulse.
+    pub fn await_index(&mut self, rpm: f64, turns: f64) {
+        self.settle();
+        self.task = Task::AwaitIndex { turn_s: 60.0 / rpm, turns };
     }
 
     /// Takes no further task until the axes are in position.

@@ -9,9 +9,9 @@ use crate::geometry::{Axis, AxisSet, Pose};
 
 impl Kernel {
     /// Puts the slides and the drum where `state` says. The counters are zero, and so wrong.
-    pub fn power_on(&mut self, state: &PowerOn) {
-        for (axis, short_mm) in Axis::LINEAR.into_iter().zip(state.short_of_reference_mm) {
-            self.displacement[axis] = -short_mm * self.homing_sign[axis];
+    pub fn power_on(&mut self, state: &PowerOn, axes: &[Axis]) {
+        for &axis in axes {
+            self.displacement[axis] = -state.short_of_reference_mm[axis as usize] * self.homing_sign[axis];
             self.unhomed.set(axis, true);
         }
         self.actual = self.displacement;

@@ -9,6 +9,7 @@ impl Kernel {
     pub fn task_duration_s(&self) -> f64 {
         match &self.task {
             Task::None | Task::Home(_) | Task::Index { .. } => 0.0,
+            Task::AwaitIndex { turn_s, .. } => *turn_s,
             Task::Move(traverse) => traverse.duration_s(),
             Task::Wait { left_s } => *left_s,
         }

@@ -57,14 +57,16 @@ impl SpeedLimits {
         }
     }
 
-    /// Whether look-ahead has a say in this move. A tap follows the spindle, and a skip move needs a steady feed.
+    /// Whether look-ahead has a say in this move. A tap, a thread and a feed under G96 follow the spindle, and a skip move needs a steady feed.
     #[inline]
     pub fn apply_to(&self, motion: &Move) -> bool {
         let is_on = match motion.look_ahead {
             LookAheadMode::AsMachine => self.settings.enabled,
             mode => mode != LookAheadMode::Off,
         };
-        is_on && (motion.kind == MoveKind::Cut || (motion.kind == MoveKind::Rapid && self.plans_rapids))
+        is_on
+            && motion.surface.is_none()
+            && (motion.kind == MoveKind::Cut || (motion.kind == MoveKind::Rapid && self.plans_rapids))
     }
 
     /// The most acceleration in a direction that overloads no axis.

@@ -32,7 +32,7 @@ pub(crate) struct Results {
 impl Experiment {
     pub fn run(self) -> Outcome<Results> {
         let mut kernel = Kernel::new(&self.machine, false);
-        kernel.power_on(&PowerOn { short_of_reference_mm: [-self.from_mm, 0.0, 0.0], drum_deg: 0.0 });
+        kernel.power_on(&PowerOn { short_of_reference_mm: [-self.from_mm, 0.0, 0.0], drum_deg: 0.0 }, &Axis::LINEAR);
         kernel.begin_homing([Axis::X].into_iter().collect());
         let (sign, phase) = (kernel.homing_sign(Axis::X), |kernel: &Kernel| {
             kernel.homing_phase(Axis::X).unwrap_or(HomingPhase::Arrived)

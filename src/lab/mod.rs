@@ -33,7 +33,7 @@ pub(crate) type IsStale<'a> = &'a (dyn Fn() -> bool + Sync);
 fn straight(to: Pose, kind: MoveKind, feed_mm_min: f64) -> Move {
     let segment = Segment::line(Pose::ZERO, to);
     let (look_ahead, datums) = (LookAheadMode::Off, [Datum::Start; 3]);
-    Move { segment, kind, feed_mm_min, speed_per_feed: 1.0, exact_stop: true, look_ahead, datums }
+    Move { segment, kind, feed_mm_min, surface: None, speed_per_feed: 1.0, exact_stop: true, look_ahead, datums }
 }
 
 /// Runs the kernel's task to its end. `after_tick` may stop it sooner by giving `false`.

@@ -2,9 +2,10 @@
 
 use glam::DVec3;
 
+use crate::config::Machine;
 use crate::finding::{Finding, Place, Rule, Severity};
 use crate::geometry::{Units, trimmed};
-use crate::stock::Part;
+use crate::stock::{Obstacle, Part};
 
 /// Later ones are not kept.
 const MOST_CRASHES: usize = 1000;
@@ -20,6 +21,8 @@ pub(crate) struct Crash {
     pub depth_mm: f64,
     /// Not once the stock may differ from the real one.
     pub is_sure: bool,
+    /// What is hit on a lathe, if not the stock.
+    pub obstacle: Option<Obstacle>,
 }
 
 #[derive(Clone, Debug, Default)]
@@ -30,7 +33,7 @@ pub(super) struct Crashes {
 
 impl Crashes {
     /// Says whether it is a new one. A contact that goes on from the last pass is not, unless it is another rapid's.
-    pub fn add(&mut self, crash: Crash, pass: u64) -> bool {
+    pub fn add(&mut self, crash: Crash, pass: u64, is_milled: bool) -> bool {
         let is_same = |(old, last_pass): &&mut (Crash, u64)| {
             let goes_on = match crash.rule {
                 Rule::RapidInStock => false,
@@ -42,14 +45,16 @@ impl Crashes {
         if let Some((old, last_pass)) = self.all.iter_mut().rev().find(is_same) {
             // A plunge goes on from the floor that it has just cut.
             let cuts = crash.part == Part::Flutes && !matches!(crash.rule, Rule::FixtureCrash | Rule::ProbeInStock);
-            let goes_deeper = cuts && (old.point.z - old.depth_mm - crash.point.z).abs() < 0.6;
+            let goes_deeper = is_milled && cuts && (old.point.z - old.depth_mm - crash.point.z).abs() < 0.6;
             let point = if goes_deeper { crash.point.with_z(old.point.z) } else { crash.point };
             let depth_mm = crash.depth_mm + point.z - crash.point.z;
             if depth_mm > old.depth_mm + 1e-3 && crash.place == old.place {
                 *old = Crash { point, depth_mm, part: crash.part, ..*old };
             }
             *last_pass = pass;
-            return false;
+            let is_now_sure = crash.is_sure && !old.is_sure && crash.place == old.place;
+            old.is_sure |= is_now_sure;
+            return is_now_sure;
         }
         // One that is sure must not be crowded out by those that are not.
         if self.all.len() < MOST_CRASHES || (crash.is_sure && self.all.iter().all(|(old, _)| !old.is_sure)) {
@@ -64,8 +69,17 @@ impl Crashes {
 }
 
 impl Crash {
-    pub(super) fn finding(&self, units: Units) -> Box<Finding> {
-        let [x, y, z] = self.point.to_array().map(|value_mm| trimmed(value_mm / units.mm(), units.decimals() - 1));
+    pub fn is_error(&self) -> bool {
+        self.is_sure && self.rule.severity() == Severity::Error
+    }
+
+    pub(super) fn finding(&self, units: Units, machine: &Machine) -> Box<Finding> {
+        let point = machine.shown(self.point.into());
+        let words = machine
+            .main_axes()
+            .iter()
+            .map(|&axis| format!("{axis}{}", trimmed(point[axis] / units.mm(), units.decimals() - 1)));
+        let at = Vec::from_iter(words).join(" ");
         let depth = format!("{} {}", trimmed(self.depth_mm / units.mm(), units.decimals() - 1), units.symbol());
         let part = match self.part {
             Part::Flutes | Part::AboveFlutes => "tool",
@@ -74,7 +88,7 @@ impl Crash {
         };
         let (what, advice) = match self.rule {
             Rule::RapidInStock => {
-                (format!("This rapid goes {depth} deep into the stock"), "Feed here, or go over the stock.")
+                (format!("This rapid goes {depth} deep into the stock"), "Feed here, or keep clear of the stock.")
             }
             Rule::StoppedInStock => {
                 (format!("The tool goes {depth} deep into the stock with the spindle stopped"), "Start it first.")
@@ -84,17 +98,39 @@ impl Crash {
             }
             Rule::DeeperThanFlutes => (
                 format!("This cut is {depth} deeper than the flutes are long"),
-                "Use a longer tool, or one with a relieved shank.",
+                "Take it in steps, or use a longer tool.",
             ),
-            Rule::HolderInStock => {
-                (format!("The {part} goes {depth} deep into the stock"), "Let the tool stick out further.")
+            Rule::TapInSolid => (
+                format!("The tap goes {depth} deep into material that no drill has cleared"),
+                "Drill deeper, or tap less deep.",
+            ),
+            Rule::HolderInStock if self.part == Part::Shank => {
+                (format!("The shank goes {depth} deep into the stock"), "Use a slimmer tool, or make more room first.")
             }
-            _ => (format!("The {part} goes {depth} into a fixture or the table"), "Go higher, or move the fixture."),
+            Rule::HolderInStock => {
+                (format!("The holder goes {depth} deep into the stock"), "Let the tool stick out further.")
+            }
+            _ => {
+                let (obstacle, advice) = match self.obstacle {
+                    Some(Obstacle::Jaws | Obstacle::Chuck) if self.is_sure => {
+                        ("the chuck", "Let the stock stick out further.")
+                    }
+                    Some(Obstacle::Jaws | Obstacle::Chuck) => {
+                        ("the chuck, if its jaws begin where the stock ends", "Say where it is with --fixture chuck:Z.")
+                    }
+                    Some(Obstacle::Tailstock) => ("the tailstock", "Keep further out, or take it back first."),
+                    Some(_) => ("a fixture", "Go round it, or move it."),
+                    None => ("a fixture or the table", "Go higher, or move the fixture."),
+                };
+                (format!("The {part} goes {depth} into {obstacle}"), advice)
+            }
         };
-        let mut finding = Finding::new(self.rule, format!("{what}, at X{x} Y{y} Z{z}.")).advice(advice).on(self.place);
+        let mut finding = Finding::new(self.rule, format!("{what}, at {at}.")).advice(advice).on(self.place);
         if !self.is_sure {
             finding.severity = Severity::Warning;
-            finding.advice = "This may follow from what could not be simulated before it.".into();
+        }
+        if !self.is_sure && self.obstacle.is_none() {
+            finding.advice = "This may follow from a guess, or from what could not be simulated before it.".into();
         }
         finding
     }

@@ -3,18 +3,22 @@
 use glam::DVec3;
 
 use super::Run;
+use super::lathe::ThreadWatch;
 use super::workpiece::{Context, Workpiece};
 use crate::config::{Shape, WorkSystem};
 use crate::finding::{Finding, Place, Rule, Severity};
-use crate::interp::{Cycle, Datum, Job, Move, Status};
-use crate::stock::{Chord, Cutter, Field, Pass, Profile};
+use crate::interp::{Cycle, Datum, Job, Move, MoveKind, Status};
+use crate::stock::{Chord, Cutter, Pass, Profile, Stock};
 
 const PASSES_IN_A_BATCH: usize = 4096;
 /// A chord that is shorter than this goes on into the next block.
 const LEAST_OWN_CHORD_MM: f64 = 0.8;
-/// A graze is allowed this, and the worst contour error so far up to a limit.
+/// A graze is allowed this, and what the contour errors so far can have left, up to a limit.
 const LEAST_ALLOWANCE_MM: f64 = 0.03;
-const MOST_ALLOWANCE_MM: f64 = 0.5;
+const MOST_ALLOWANCE_MM: f64 = 0.7;
+const MOST_TURNING_ALLOWANCE_MM: f64 = 0.15;
+/// What is left in a square corner is √2 times the contour error there, and a little more for an unequal one.
+const CORNER_PER_ERROR: f64 = 1.8;
 /// What a tool of unknown size cuts the picture with.
 const GUESSED_RADIUS_MM: f64 = 3.0;
 
@@ -22,6 +26,7 @@ const GUESSED_RADIUS_MM: f64 = 3.0;
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 enum Duty {
     Feed,
+    Thread,
     Rapid,
     Skip,
 }
@@ -29,7 +34,7 @@ enum Duty {
 /// Why the tool may be within a solid without having crashed.
 #[derive(Clone, Copy, Debug, PartialEq)]
 enum Excuse {
-    /// It has been put there, by the start of the run or by a tool change that makes no move.
+    /// It has been put there, by the start of the run by a tool change that makes no move, or by a thread.
     Placed,
     /// A skip move has left it with this gap.
     Pressed(f64),
@@ -48,6 +53,14 @@ pub(super) struct Machining {
     /// The tools that have cut, in order. Their marks count from 1.
     pub tools_used: Vec<u32>,
     duty: Duty,
+    cutting_duty: Duty,
+    pub thread: ThreadWatch,
+    /// The worst contour error while Z was moving.
+    z_error_mm: f64,
+    /// Where X and Y are before the program gives them may be a guess. This is the end of a move from such a place.
+    guessed_way_to: Option<DVec3>,
+    is_start_guessed: bool,
+    last_datums: [Datum; 3],
     last_cut_s: f64,
     chord: Option<(Chord, Place)>,
     excuse: Option<Excuse>,
@@ -63,6 +76,7 @@ impl Machining {
     /// `None` if there is nothing to cut or to hit.
     pub fn new(job: &Job) -> Option<Box<Self>> {
         let tops = job.scene.uncut.iter().map(|field| field.high.z).chain(job.scene.fixtures_top_mm());
+        let tops = tops.chain(job.scene.lathe.as_ref().map(|_| f64::INFINITY));
         Some(Box::new(Self {
             clear_above_mm: tops.reduce(f64::max).filter(|_| job.cuts_stock)?,
             workpiece: Workpiece::new(&job.scene),
@@ -72,6 +86,14 @@ impl Machining {
             longest_chord_mm: 0.0,
             tools_used: Vec::new(),
             duty: Duty::Rapid,
+            cutting_duty: Duty::Feed,
+            thread: ThreadWatch::default(),
+            z_error_mm: 0.0,
+            guessed_way_to: None,
+            is_start_guessed: job.setup.work_offsets.is_empty()
+                && job.part_origin().xyz() != DVec3::ZERO
+                && !job.machine.is_lathe(),
+            last_datums: [Datum::Start; 3],
             last_cut_s: f64::MIN,
             chord: None,
             excuse: None,
@@ -87,6 +109,16 @@ impl Machining {
         self.is_spindle_on = status.is_spindle_on;
         let assumed = if let Datum::Assumed(system) = motion.datums[0] { Some(system) } else { None };
         self.assumed_systems[1] = assumed;
+        if motion.kind != MoveKind::Rapid {
+            self.cutting_duty = if motion.kind == MoveKind::Thread { Duty::Thread } else { Duty::Feed };
+        }
+        if self.is_start_guessed {
+            let is_guess = |datums: [Datum; 3]| datums[..2].iter().any(|datum| !matches!(datum, Datum::Assumed(_)));
+            let end =
+                if is_guess(motion.datums) { DVec3::INFINITY } else { (motion.segment.end - status.part_zero).xyz() };
+            let from = std::mem::replace(&mut self.last_datums, motion.datums);
+            self.guessed_way_to = (is_guess(from) && motion.kind == MoveKind::Rapid).then_some(end);
+        }
     }
 
     /// The interpreter knows whether a spindle that stands is meant to, as a laser's is.
@@ -127,7 +159,11 @@ impl Run {
         // What is checked before a chord is cut must not be so far behind the tip that the chord itself clears it.
         let flutes_mm = tool.and_then(|tool| tool.flute_length_mm).unwrap_or(f64::MAX);
         machining.longest_chord_mm = machining.profile().radius_mm.max(2.0).min(flutes_mm / 2.0);
-        let is_inside = machining.workpiece.gap_mm(&self.job.scene, &machining.profile(), tip) < -1e-3;
+        if let Some(turning) = &mut machining.workpiece.turning {
+            turning.mount(self.job.turret.get(&self.status.tool));
+            machining.longest_chord_mm = if turning.has_holder() { 1.0 } else { 10.0 };
+        }
+        let is_inside = machining.workpiece.gap_mm(&self.job.scene, &machining.profile(), tip, &self.status) < -1e-3;
         (machining.tool, machining.tip, machining.excuse) =
             (self.status.tool, tip, is_inside.then_some(Excuse::Placed));
     }
@@ -135,7 +171,7 @@ impl Run {
     #[inline]
     fn duty(&self, machining: &Machining) -> Duty {
         if self.is_cutting {
-            return Duty::Feed;
+            return machining.cutting_duty;
         }
         // A move that does not cut waits for the axes, or in a stretch gets ahead of them.
         let lag_s = || 3.0 * (self.job.machine.accel.lag_s() + self.job.machine.longest_lag_s());
@@ -155,10 +191,16 @@ impl Run {
             (self.kernel.actual() - self.status.part_zero).xyz(),
             if self.is_cutting { self.contour.last().1 } else { self.place },
         );
+        if let Some(machining) = self.machining.as_ref().filter(|_| duty == Duty::Thread) {
+            self.follow_thread([machining.tip, tip]);
+        }
         let Some(machining) = &mut self.machining else { return };
         let from = std::mem::replace(&mut machining.tip, tip);
         if self.is_cutting {
             machining.last_cut_s = self.kernel.time_s();
+            if (from.z - tip.z).abs() > 1e-5 {
+                machining.z_error_mm = machining.z_error_mm.max(self.contour.last().0);
+            }
         }
         let is_idle = from == tip || from.z.min(tip.z) >= machining.clear_above_mm;
         if let Some((chord, its_place)) = &mut machining.chord
@@ -180,17 +222,19 @@ impl Run {
         let last_place = self.machining.as_ref().and_then(|machining| machining.chord).map(|(_, place)| place);
         self.end_chord();
         let Some(machining) = &mut self.machining else { return };
-        let (scene, profile) = (&self.job.scene, machining.profile());
-        if std::mem::replace(&mut machining.duty, duty) == Duty::Skip && duty != Duty::Skip {
-            machining.excuse = Some(Excuse::Pressed(machining.workpiece.gap_mm(scene, &profile, from)));
-        }
-        machining.excuse =
-            machining.excuse.filter(|&excuse| match (excuse, machining.workpiece.gap_mm(scene, &profile, to)) {
-                _ if from == to => true,
-                (_, 0.0..) => false,
-                (Excuse::Placed, _) => duty != Duty::Feed,
-                (Excuse::Pressed(at_rest_mm), gap_mm) => gap_mm > at_rest_mm - 0.05,
-            });
+        let profile = machining.profile();
+        let gap_mm = |tip| machining.workpiece.gap_mm(&self.job.scene, &profile, tip, &self.status);
+        let excuse = match std::mem::replace(&mut machining.duty, duty) {
+            Duty::Skip if duty != Duty::Skip => Some(Excuse::Pressed(gap_mm(from))),
+            Duty::Thread if duty == Duty::Rapid => Some(Excuse::Placed),
+            _ => machining.excuse,
+        };
+        machining.excuse = excuse.filter(|&excuse| match (excuse, gap_mm(to)) {
+            _ if from == to => true,
+            (_, 0.0..) => false,
+            (Excuse::Placed, _) => matches!(duty, Duty::Rapid | Duty::Skip),
+            (Excuse::Pressed(at_rest_mm), gap_mm) => gap_mm > at_rest_mm - 0.05,
+        });
         if !is_idle && duty != Duty::Skip && machining.excuse.is_none() {
             let place = last_place.filter(|_| duty == Duty::Feed && !self.is_cutting).unwrap_or(place);
             machining.chord = Some((Chord::new(from, to), place));
@@ -201,14 +245,20 @@ impl Run {
     fn obstacle(&self, machining: &mut Machining) -> Option<(String, &'static str, bool)> {
         let is_turned =
             self.kernel.actual().abc().to_array().iter().any(|angle| (angle + 0.05).rem_euclid(360.0) > 0.1);
+        let is_lathe = self.job.machine.is_lathe();
+        let cell_mm = machining.workpiece.field.as_ref().map_or(0.0, |field| field.cell_mm.max_element());
         let [first, present] = &mut machining.assumed_systems;
         *first = first.or(*present);
         let (what, advice, cuts) = match machining.cutter {
-            _ if is_turned => ("A rotary axis has turned the stock".into(), "", false),
+            _ if is_turned && !is_lathe => ("A rotary axis has turned the stock".into(), "", false),
             _ if present.is_some() && first != present => {
                 (format!("{} is not known", present.unwrap_or_default()), "Give the work offsets in a setup.", false)
             }
-            _ if machining.duty != Duty::Feed => return None,
+            _ if machining.duty == Duty::Rapid || is_lathe => return None,
+            _ if machining.duty == Duty::Thread => ("A thread is cut with a single point".into(), "", false),
+            Some((cutter, _)) if cutter.profile.radius_mm < cell_mm => {
+                (format!("T{} is narrower than two of the stock's cells", machining.tool), "Give a finer --cell.", true)
+            }
             None if machining.tool == 0 => {
                 ("The tool's size is not known".into(), "Give it, as with --tool 1=flat:6.", true)
             }
@@ -250,20 +300,40 @@ impl Run {
         let is_shifted = matches!(self.status.modes.cycle, Some(Cycle::FineBore | Cycle::BackBore));
         let on_contact = match machining.duty {
             Duty::Rapid if shape == Shape::Undercut || is_shifted => return 0,
-            Duty::Rapid => Some(Rule::RapidInStock),
             _ if shape == Shape::Probe => Some(Rule::ProbeInStock),
+            Duty::Rapid => Some(Rule::RapidInStock),
             // At S0 a spindle that has been switched on may have its speed set by hand.
-            _ => (machining.is_spindle_idle && !machining.is_spindle_on).then_some(Rule::StoppedInStock),
+            _ if machining.is_spindle_idle && !machining.is_spindle_on => Some(Rule::StoppedInStock),
+            _ => (shape == Shape::Tap).then_some(Rule::TapInSolid),
         };
-        let pass = Pass {
+        let errors_mm = [CORNER_PER_ERROR * self.contour.worst().0, machining.z_error_mm];
+        let mut pass = Pass {
             from: chord.from,
             to: chord.to,
             cutter,
             mark: (shape != Shape::Probe && cutter.profile.radius_mm > 0.0).then(|| machining.mark()),
             watches_flutes: on_contact.is_some(),
-            allowance_mm: (LEAST_ALLOWANCE_MM + self.contour.worst().0).min(MOST_ALLOWANCE_MM),
+            allowance_mm: errors_mm.map(|error_mm| (LEAST_ALLOWANCE_MM + error_mm).min(MOST_ALLOWANCE_MM)),
         };
-        machining.workpiece.queue(pass, Context { place, tool: machining.tool, on_contact, is_sure: machining.is_sure })
+        if on_contact == Some(Rule::TapInSolid) {
+            pass.allowance_mm[0] = cutter.profile.radius_mm / 4.0;
+        }
+        let is_placed = machining.guessed_way_to.is_none_or(|end| end.distance(chord.to) < 1.0);
+        let context = Context { place, tool: machining.tool, on_contact, is_sure: machining.is_sure, is_placed };
+        if machining.workpiece.turning.is_none() {
+            return machining.workpiece.queue(pass, context);
+        }
+        // Neither a live tool nor a bar puller turns anything, and a thread is cut as it goes.
+        let is_standing = machining.duty == Duty::Feed && !machining.is_spindle_on && on_contact.is_none();
+        let cuts = machining.duty == Duty::Feed || (machining.duty == Duty::Rapid && self.job.setup.stock.is_some());
+        if !self.status.modes.is_live && !self.status.modes.drills_side && !is_standing {
+            pass.mark = cuts.then_some(1);
+            if on_contact != Some(Rule::TapInSolid) {
+                pass.allowance_mm[0] = (pass.allowance_mm[0].min(MOST_TURNING_ALLOWANCE_MM) * 100.0).round() / 100.0;
+            }
+            machining.workpiece.turn(&self.job.scene, pass, context, &self.status);
+        }
+        0
     }
 
     /// Makes the passes that are waiting. A crash stops a live run.
@@ -273,14 +343,15 @@ impl Run {
             .filter(|crash| self.switches.live && !self.is_reset && !self.job.setup.rules_off.contains(&crash.rule))
         {
             self.kernel.abandon();
-            self.stop_with_alarm(crash.finding(self.status.modes.units));
+            self.stop_with_alarm(crash.finding(self.status.modes.units, &self.job.machine));
         }
     }
 
     /// The stock as it is by now, and the tool that each of its marks stands for.
-    pub fn stock(&mut self) -> Option<(Field, Vec<u32>)> {
+    pub fn stock(&mut self) -> Option<(Stock, Vec<u32>)> {
         self.catch_up();
-        let machining = self.machining.as_ref()?;
-        Some((machining.workpiece.field.clone()?, machining.tools_used.clone()))
+        let machining = self.machining.as_mut()?;
+        machining.workpiece.turning.iter_mut().for_each(|turning| turning.settle());
+        Some((machining.workpiece.stock()?, machining.tools_used.clone()))
     }
 }

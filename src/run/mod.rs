@@ -5,6 +5,7 @@
 
 mod contour;
 mod crash;
+mod lathe;
 mod machining;
 mod overtime;
 mod probing;
@@ -16,6 +17,7 @@ mod tests;
 mod timesheet;
 mod tolerance;
 mod travel;
+mod turning;
 mod workpiece;
 
 use std::collections::VecDeque;
@@ -32,6 +34,7 @@ use crate::geometry::{Bounds, Pose};
 use crate::interp::{Action, Interpreter, Job, Move, MoveKind, Status, Step};
 use crate::kernel::{DrumPhase, Kernel, ServoFault};
 use contour::ContourWatch;
+use lathe::ThreadWatch;
 use machining::Machining;
 use read_ahead::Rest;
 use travel::FitCheck;
@@ -115,7 +118,7 @@ impl Run {
         let mut kernel = Kernel::new(&job.machine, job.machine_chosen);
         let searches_drum = job.machine.tool_change.drum.as_ref().is_some_and(|drum| drum.searches_at_start_up);
         if let Some(state) = &job.setup.power_on {
-            kernel.power_on(state);
+            kernel.power_on(state, job.machine.main_axes());
             kernel.begin_tool_change(searches_drum.into(), 0.0);
         }
         let mut run = Self {
@@ -257,7 +260,13 @@ impl Run {
                 self.kernel.begin_wait(time_s);
             }
             Action::Spindle { rpm } => self.run_spindle(rpm),
+            Action::AwaitIndex { rpm, turns } => {
+                self.book(Activity::Spindle, self.status.tool);
+                self.kernel.await_index(rpm, turns);
+                self.machining.iter_mut().for_each(|machining| machining.thread = ThreadWatch::at(rpm));
+            }
             Action::ToolChange { tool } => {
+                self.check_room_to_index();
                 self.book(Activity::ToolChange, tool);
                 self.kernel.begin_tool_change(tool, self.job.machine.tool_change.time_s);
                 self.is_indexing = tool != 0;
@@ -277,6 +286,7 @@ impl Run {
             Action::Print(line) if self.printed.len() < MOST_PRINTED_LINES => self.printed.push(line),
             Action::Print(_) | Action::Outline(_) => {}
             Action::Finding(finding) => {
+                self.end_chord();
                 self.machining.iter_mut().for_each(|machining| machining.note_finding(&finding));
                 self.raise(finding);
             }
@@ -296,9 +306,10 @@ impl Run {
         {
             return;
         }
-        let (cuts, units) = (matches!(motion.kind, MoveKind::Cut | MoveKind::Tap), self.status.modes.units);
+        let (cuts, units) =
+            (matches!(motion.kind, MoveKind::Cut | MoveKind::Tap | MoveKind::Thread), self.status.modes.units);
         if let Some(breach) = self.kernel.begin_move(motion) {
-            self.raise(travel::over_travel(breach, units).on(self.place));
+            self.raise(travel::over_travel(breach, units, &self.job.machine).on(self.place));
             if self.switches.live {
                 self.kernel.stop_at(breach);
             }
@@ -318,10 +329,14 @@ impl Run {
         self.is_cutting = cuts;
     }
 
-    /// The program waits for the spindle to speed up or reverse, but not for it to slow down.
+    /// The program waits for the spindle to speed up or reverse, but not for it to slow down. It stops once the axes have.
     fn run_spindle(&mut self, rpm: f64) {
         self.machining.iter_mut().for_each(|machining| machining.note_spindle(rpm));
-        let before = std::mem::replace(&mut self.spindle_rpm, rpm);
+        let before = self.spindle_rpm();
+        self.spindle_rpm = rpm;
+        if rpm == 0.0 && !self.job.is_laser() {
+            self.kernel.settle();
+        }
         let gained_rpm = if before * rpm < 0.0 { (rpm - before).abs() } else { rpm.abs() - before.abs() };
         let run_up_s = gained_rpm / 10_000.0 * self.job.machine.spindle.run_up_s_per_10000_rpm;
         if run_up_s > 0.0 {
@@ -376,8 +391,10 @@ impl Run {
         self.place
     }
 
+    /// Under G96 it follows the diameter.
     pub fn spindle_rpm(&self) -> f64 {
-        self.spindle_rpm
+        let surface = self.status.surface.filter(|_| self.spindle_rpm != 0.0);
+        surface.map_or(self.spindle_rpm, |surface| surface.rpm_at(&self.kernel.commanded()).copysign(self.spindle_rpm))
     }
 
     pub fn is_cutting(&self) -> bool {

@@ -3,17 +3,18 @@
 use glam::DVec3;
 
 use super::machining::Machining;
+use super::workpiece::Workpiece;
 use super::{Observer, Run};
 use crate::config::SkipMethod;
 use crate::finding::{Finding, Place, Rule, Severity};
 use crate::geometry::{Pose, Units, trimmed};
 use crate::interp::{Job, Move, SkipOutcome, Status};
 use crate::kernel::Touch;
-use crate::stock::{Field, Profile, Scene};
+use crate::stock::{Profile, Scene};
 
 const MOST_SKIPS_LISTED: usize = 10_000;
 
-/// One skip move, in the part frame.
+/// One skip move, in the part frame, with X as it is shown.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct SkipRecord {
     pub place: Place,
@@ -42,24 +43,28 @@ impl SkipRecord {
 /// What the skip signal depends on.
 struct Sensor<'a> {
     scene: &'a Scene,
-    machined: Option<&'a Field>,
+    workpiece: Option<&'a Workpiece>,
     profile: Profile,
-    part_zero: Pose,
+    status: &'a Status,
 }
 
 impl<'a> Sensor<'a> {
-    fn new(job: &'a Job, machining: Option<&'a Machining>, status: &Status) -> Self {
+    fn new(job: &'a Job, machining: Option<&'a Machining>, status: &'a Status) -> Self {
         Self {
             scene: &job.scene,
-            machined: machining.and_then(|machining| machining.workpiece.field.as_ref()),
+            workpiece: machining.map(|machining| &machining.workpiece),
             profile: job.tool(status.tool).map(Profile::of).unwrap_or_default(),
-            part_zero: status.part_zero,
+            status,
         }
     }
 
     /// Positive while the signal is off.
     fn gap_mm(&self, on_release: bool, machine: &Pose) -> f64 {
-        let gap_mm = self.scene.gap_mm(self.machined, &self.profile, (*machine - self.part_zero).xyz());
+        let tip = (*machine - self.status.part_zero).xyz();
+        let gap_mm = match self.workpiece {
+            Some(workpiece) => workpiece.gap_mm(self.scene, &self.profile, tip, self.status),
+            None => self.scene.gap_mm(None, &self.profile, tip),
+        };
         if on_release && !self.scene.is_empty() { -gap_mm } else { gap_mm }
     }
 }
@@ -69,7 +74,10 @@ impl Run {
     pub(super) fn arm_skip(&mut self, motion: &Move, on_release: bool) -> bool {
         let start = motion.segment.start;
         self.skips_on_release = on_release;
-        if (start.abc() != DVec3::ZERO || motion.segment.rotation_deg() > 0.0) && !self.job.scene.is_empty() {
+        if (start.abc() != DVec3::ZERO || motion.segment.rotation_deg() > 0.0)
+            && !self.job.scene.is_empty()
+            && !self.job.machine.is_lathe()
+        {
             let message = "Touching a part that a rotary axis has turned is not simulated.";
             self.raise(
                 Finding::new(Rule::NotSimulated, message)
@@ -114,8 +122,8 @@ impl Run {
         if self.skips.len() < MOST_SKIPS_LISTED {
             self.skips.push(SkipRecord {
                 place: self.place,
-                measured: (reading.unwrap_or(stop) - self.status.believed_part_zero).xyz(),
-                contact: touch.map(|touch| (touch.contact - self.status.part_zero).xyz()),
+                measured: self.job.machine.shown(reading.unwrap_or(stop) - self.status.believed_part_zero).xyz(),
+                contact: touch.map(|touch| self.job.machine.shown(touch.contact - self.status.part_zero).xyz()),
             });
         }
         self.interpreter.skip_ended(SkipOutcome { stop, reading, was_on });

@@ -6,9 +6,9 @@ use std::sync::Arc;
 use super::{Crash, Run, Settings, SkipRecord, Timesheet, read_program};
 use crate::finding::{Finding, Place, Severity, Verdict};
 use crate::gcode::Source;
-use crate::geometry::{Bounds, Units};
+use crate::geometry::{Bounds, Pose, Units};
 use crate::interp::{Assumption, Job};
-use crate::stock::Field;
+use crate::stock::Stock;
 
 #[derive(Clone, Debug)]
 pub(crate) struct Report {
@@ -37,7 +37,7 @@ pub(crate) struct Figures {
     /// Of the cutting moves, in the part frame.
     pub extents: Bounds,
     /// As it is left, unless it was only guessed.
-    pub stock: Option<Field>,
+    pub stock: Option<Stock>,
     pub crashes: Vec<Crash>,
     /// The first skip moves.
     pub skips: Vec<SkipRecord>,
@@ -47,7 +47,16 @@ pub(crate) struct Figures {
 
 impl Figures {
     pub fn removed_mm3(&self) -> Option<f64> {
-        Some(self.stock.as_ref()?.removed_mm3(self.job.scene.uncut.as_ref()?))
+        Some(match self.stock.as_ref()? {
+            Stock::Milled(field) => field.removed_mm3(self.job.scene.uncut.as_ref()?),
+            Stock::Turned(section) => section.billet.removed_mm3(),
+        })
+    }
+
+    /// Of the cuts, with X as it is shown.
+    pub fn shown_extents(&self) -> Option<[Pose; 2]> {
+        (!self.extents.is_empty())
+            .then(|| [self.extents.min, self.extents.max].map(|corner| self.job.machine.shown(corner)))
     }
 }
 
@@ -73,7 +82,7 @@ impl Run {
             .for_each(|found| findings.add(found));
         let workpiece = self.machining.as_ref().map(|machining| &machining.workpiece);
         let crashes = Vec::from_iter(workpiece.iter().flat_map(|workpiece| workpiece.crashes.iter().copied()));
-        crashes.iter().for_each(|crash| findings.add(crash.finding(units)));
+        crashes.iter().for_each(|crash| findings.add(crash.finding(units, &self.job.machine)));
         Report {
             name: self.job.source().name.clone(),
             verdict: findings.verdict(),
@@ -90,9 +99,7 @@ impl Run {
                 max_contour_error_mm,
                 max_contour_error_at,
                 extents: self.extents,
-                stock: workpiece
-                    .filter(|_| self.job.setup.stock.is_some())
-                    .and_then(|workpiece| workpiece.field.clone()),
+                stock: workpiece.filter(|_| self.job.setup.stock.is_some()).and_then(|workpiece| workpiece.stock()),
                 crashes,
                 skips: self.skips.clone(),
                 printed: self.printed.clone(),

@@ -8,8 +8,9 @@ use crate::geometry::{Axis, Bounds, Units};
 use crate::interp::{Datum, Job, Move};
 use crate::kernel::{Breach, ServoFault};
 
-pub(super) fn over_travel(breach: Breach, units: Units) -> Box<Finding> {
-    let Breach { axis, limit_mm, reach_mm, .. } = breach;
+pub(super) fn over_travel(breach: Breach, units: Units, machine: &Machine) -> Box<Finding> {
+    let (axis, [limit_mm, reach_mm]) =
+        (breach.axis, [breach.limit_mm, breach.reach_mm].map(|mm| mm * machine.shown_per_mm(breach.axis)));
     let (sign, alarm) = if reach_mm > limit_mm { ('+', "OT0500") } else { ('-', "OT0501") };
     let (beyond, reach, limit) = (units.show((reach_mm - limit_mm).abs()), units.show(reach_mm), units.show(limit_mm));
     Finding::new(

@@ -3,8 +3,10 @@
 use glam::DVec3;
 
 use super::crash::{Crash, Crashes};
+use super::turning::Turning;
 use crate::finding::{Place, Rule};
-use crate::stock::{Contact, Field, Part, Pass, Profile, Scene};
+use crate::interp::Status;
+use crate::stock::{Contact, Field, Part, Pass, Profile, Scene, Stock};
 
 /// What comes with a pass, to judge its contacts by.
 #[derive(Clone, Copy, Debug)]
@@ -13,13 +15,18 @@ pub(super) struct Context {
     pub tool: u32,
     /// What it is if the flutes meet the stock; `None` for a cut.
     pub on_contact: Option<Rule>,
+    /// Whether the stock is known to be the real one's, and the tool to be where the real one is.
     pub is_sure: bool,
+    pub is_placed: bool,
 }
 
 #[derive(Clone, Debug)]
 pub(super) struct Workpiece {
     pub field: Option<Field>,
+    pub turning: Option<Turning>,
     pub crashes: Crashes,
+    /// The first that is sure, since the last [`Self::catch_up`].
+    new_crash: Option<Crash>,
     passes: Vec<Pass>,
     contexts: Vec<Context>,
     passes_made: u64,
@@ -29,7 +36,9 @@ impl Workpiece {
     pub fn new(scene: &Scene) -> Self {
         Self {
             field: scene.uncut.clone(),
+            turning: scene.lathe.as_ref().map(Turning::new),
             crashes: Crashes::default(),
+            new_crash: None,
             passes: Vec::new(),
             contexts: Vec::new(),
             passes_made: 0,
@@ -49,19 +58,47 @@ impl Workpiece {
         let in_stock = in_stock.unwrap_or_default();
         let in_stock = in_stock.chunk_by(|a, b| a.pass == b.pass).flat_map(|of_pass| self.judge(of_pass));
         let in_fixtures = scene.fixture_contacts(&self.passes).into_iter().map(|contact| (contact, Rule::FixtureCrash));
-        let mut first = None;
         for (Contact { pass, part, depth_mm, point }, rule) in Vec::from_iter(in_stock.chain(in_fixtures)) {
-            let Context { place, tool, is_sure, .. } = self.contexts[pass];
-            let crash =
-                Crash { rule, part, place, tool, point, depth_mm, is_sure: is_sure || rule == Rule::FixtureCrash };
-            if self.crashes.add(crash, self.passes_made + pass as u64) && crash.is_sure {
-                first.get_or_insert(crash);
-            }
+            let Context { place, tool, is_sure, is_placed, .. } = self.contexts[pass];
+            let is_sure = is_placed && (is_sure || rule == Rule::FixtureCrash);
+            self.note(
+                Crash { rule, part, place, tool, point, depth_mm, is_sure, obstacle: None },
+                self.passes_made + pass as u64,
+            );
         }
         self.passes_made += self.passes.len() as u64;
         self.passes.clear();
         self.contexts.clear();
-        first
+        self.new_crash.take()
+    }
+
+    fn note(&mut self, crash: Crash, pass: u64) {
+        if self.crashes.add(crash, pass, self.turning.is_none()) && crash.is_error() {
+            self.new_crash.get_or_insert(crash);
+        }
+    }
+
+    /// A lathe's pass is made at once.
+    pub fn turn(&mut self, scene: &Scene, pass: Pass, context: Context, status: &Status) {
+        let (Some(turning), Some(mounting)) = (&mut self.turning, &scene.lathe) else { return };
+        let crashes = turning.crashes(
+            mounting,
+            [pass.from, pass.to],
+            context,
+            pass.allowance_mm[0],
+            status.modes.is_tailstock_back,
+        );
+        if pass.mark.is_some() {
+            turning.cut(pass.from, pass.to);
+        }
+        self.passes_made += 1;
+        crashes.into_iter().for_each(|crash| self.note(crash, self.passes_made));
+    }
+
+    /// As of the passes made.
+    pub fn stock(&self) -> Option<Stock> {
+        let turned = self.turning.as_ref().and_then(Turning::section).map(Stock::Turned);
+        turned.or_else(|| Some(Stock::Milled(self.field.clone()?.into())))
     }
 
     /// Which of one pass's contacts with the stock are crashes.
@@ -82,7 +119,10 @@ impl Workpiece {
     }
 
     /// As of the passes made.
-    pub fn gap_mm(&self, scene: &Scene, profile: &Profile, tip: DVec3) -> f64 {
-        scene.gap_mm(self.field.as_ref(), profile, tip)
+    pub fn gap_mm(&self, scene: &Scene, profile: &Profile, tip: DVec3, status: &Status) -> f64 {
+        match self.turning.as_ref().zip(scene.lathe.as_ref()) {
+            Some((turning, mounting)) => turning.gap_mm(mounting, tip, status.modes.is_tailstock_back),
+            None => scene.gap_mm(self.field.as_ref(), profile, tip),
+        }
     }
 }

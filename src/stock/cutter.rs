@@ -49,9 +49,9 @@ impl Profile {
         let tip = match tool.shape {
             // Its crests cut, and what is left looks like a hole of the tap drill's size.
             Shape::Tap => {
-                return Self::flat((radius_mm - tool.pitch_mm.unwrap_or_default() / 2.0).max(radius_mm / 2.0));
+                return Self::flat((radius_mm - tool.pitch_mm.unwrap_or(radius_mm / 3.0) / 2.0).max(radius_mm / 2.0));
             }
-            Shape::Flat | Shape::Undercut => Tip::Flat,
+            Shape::Flat | Shape::Undercut | Shape::Turn | Shape::Bore | Shape::Groove | Shape::Thread => Tip::Flat,
             Shape::Ball | Shape::Probe => Tip::Ball,
             Shape::Bull => Tip::Bull { corner_mm: tool.corner_radius_mm.unwrap_or_default() },
             Shape::Drill => cone(118.0),

@@ -73,6 +73,10 @@ impl Field {
     pub(super) fn cell_for(size_mm: DVec2, cells: f64, finest_mm: f64) -> f64 {
         let least_mm =
             (size_mm.element_product() / cells).sqrt().max(size_mm.max_element() / MOST_ALONG_A_SIDE).max(finest_mm);
+        Self::round_size(least_mm)
+    }
+
+    pub(super) fn round_size(least_mm: f64) -> f64 {
         let sizes = (-3..9).flat_map(|power| ROUND_SIZES.map(|size| size * 10f64.powi(power)));
         sizes.into_iter().find(|&size| size >= least_mm * (1.0 - 1e-9)).unwrap_or(least_mm)
     }
@@ -196,25 +200,5 @@ impl Field {
             }
         }
         gap_mm
-    }
-
-    /// Where a ray first meets the material.
-    pub fn first_hit(&self, origin: DVec3, direction: DVec3) -> Option<DVec3> {
-        let direction = direction.normalize();
-        let [near, far] = [self.low, self.high].map(|corner| (corner - origin) / direction);
-        let (enter, leave) = (near.min(far).max_element().max(0.0), near.max(far).min_element());
-        let is_in = |along: f64| {
-            let point = origin + direction * along;
-            self.top_at(point.xy()).is_some_and(|top_mm| point.z <= top_mm)
-        };
-        let step = (self.cell_mm.min_element() / 2.0).max((leave - enter) / 1e5);
-        let steps = (0..).map(|count| enter + step * f64::from(count)).take_while(|&along| along <= leave + step);
-        let mut inside = steps.into_iter().find(|&along| is_in(along))?;
-        let mut outside = inside - step;
-        for _ in 0..20 {
-            let middle = outside.midpoint(inside);
-            *(if is_in(middle) { &mut inside } else { &mut outside }) = middle;
-        }
-        Some(origin + direction * inside)
     }
 }

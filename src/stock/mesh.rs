@@ -4,13 +4,10 @@
 //! together. The underside repeats those triangles, and walls join the two where they end.
 
 use std::collections::{HashMap, HashSet};
-use std::io;
-use std::path::Path;
 
 use glam::Vec3;
 
 use super::Field;
-use crate::config::write_atomically;
 
 /// How far a row may stray from the line between two of its points.
 const WITHIN_MM: f32 = 0.004;
@@ -107,17 +104,4 @@ fn rim_of(triangles: &[Triangle]) -> Vec<[u32; 2]> {
     let mut rim = Vec::from_iter(open);
     rim.sort_unstable_by_key(|edge| edge.1);
     rim.into_iter().map(|edge| edge.0).collect()
-}
-
-impl Field {
-    /// As a binary STL file, in mm.
-    pub fn save_stl(&self, path: &Path) -> io::Result<()> {
-        let facets = triangles(self).into_iter().map(|[a, b, c]| stl_io::Triangle {
-            normal: stl_io::Vector((b - a).cross(c - a).normalize_or_zero().to_array()),
-            vertices: [a, b, c].map(|corner| stl_io::Vector(corner.to_array())),
-        });
-        let mut bytes = Vec::new();
-        stl_io::write_stl(&mut bytes, facets)?;
-        write_atomically(path, &bytes)
-    }
 }

@@ -1,8 +1,8 @@
 //! The stock as it is cut, the fixtures around it, and where a tool meets either.
 //!
-//! A tool stands upright and reaches up without end. So all that matters of a solid is its height
-//! at each point of the table, and that is all that the model holds: there are no undercuts.
-//! Everything here is in the part frame.
+//! A mill's tool stands upright and reaches up without end. So all that matters of a solid is its
+//! height at each point of the table, and that is all that the model holds: there are no undercuts.
+//! A lathe's stock is in [`turned`]. Everything here is in the part frame.
 
 mod chord;
 mod cutter;
@@ -11,14 +11,18 @@ mod mesh;
 mod model;
 mod pass;
 mod prism;
+mod remains;
 mod scene;
 mod sweep;
 #[cfg(test)]
 mod tests;
+mod turned;
 
 pub(crate) use chord::Chord;
 pub(crate) use cutter::{Cutter, Part, Profile};
 pub(crate) use field::{Field, TILE, Tile};
 pub(crate) use pass::{Contact, Pass};
 pub(crate) use prism::{Outline, Prism};
+pub(crate) use remains::Stock;
 pub(crate) use scene::{Detail, Scene};
+pub(crate) use turned::{Billet, Bodies, Convex, Mounting, Obstacle, Section, Station};

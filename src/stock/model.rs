@@ -28,7 +28,8 @@ impl Model {
         let place = |triangle: stl_io::Triangle| triangle.vertices.map(|vertex| Vec3::from(vertex.0) + at.as_vec3());
         let triangles = stl_io::create_stl_reader(&mut reader)
             .and_then(|all| all.take(MOST_TRIANGLES + 1).map(|read| read.map(place)).collect());
-        Self::of(triangles.map_err(|error| fail(&format!("it is no STL file: {error}")))?).map_err(|cause| fail(&cause))
+        Self::of(triangles.map_err(|_: std::io::Error| fail(&"it is no STL file, or has been cut short"))?)
+            .map_err(|cause| fail(&cause))
     }
 
     pub(super) fn of(triangles: Vec<[Vec3; 3]>) -> Result<Self, String> {

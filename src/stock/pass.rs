@@ -31,8 +31,8 @@ pub(crate) struct Pass {
     pub mark: Option<u8>,
     /// Whether it is any concern that the flutes meet the material.
     pub watches_flutes: bool,
-    /// How far it may graze what has been cut, since no two passes follow quite the same path.
-    pub allowance_mm: f64,
+    /// How far it may graze what has been cut, sideways and downward, since no two passes follow quite the same path.
+    pub allowance_mm: [f64; 2],
 }
 
 /// The deepest that one part of a tool gets into something, in one pass.
@@ -59,16 +59,19 @@ impl Sweeps {
         };
         // A body that is thinner than a cell could slip between their centres.
         let slimmed = |profile: Profile| {
-            profile
-                .with_radius((profile.radius_mm - pass.allowance_mm.min(profile.radius_mm / 4.0)).max(cell_mm * 0.71))
+            profile.with_radius(
+                (profile.radius_mm - pass.allowance_mm[0].min(profile.radius_mm / 4.0)).max(cell_mm * 0.71),
+            )
         };
-        // A shank that is as wide as the flutes rubs on the wall that they leave.
+        // A mill's shank may rub on a wall that is already cut, but a drill's chips need flutes all the way up.
+        let drills = matches!(cutter.profile.tip, Tip::Cone { .. })
+            && pass.from.truncate().distance(pass.to.truncate()) < TOUCH_MM;
         let above_flutes = cutter.shank.filter(|_| pass.mark.is_some()).and_then(|(above_mm, shank)| {
             let radius_mm = cutter.profile.radius_mm;
-            let profile = if shank.radius_mm < radius_mm {
-                slimmed(Profile::flat(radius_mm))
-            } else {
+            let profile = if drills && shank.radius_mm >= radius_mm {
                 Profile::flat(radius_mm + 1.5 * cell_mm)
+            } else {
+                slimmed(Profile::flat(radius_mm))
             };
             Some((Part::AboveFlutes, sweep(above_mm, profile)?))
         });
@@ -79,8 +82,8 @@ impl Sweeps {
             cut: pass.mark.and_then(|mark| Some((sweep(0.0, cutter.profile)?, mark))),
             checks: checks.chain(above_flutes).collect(),
             // On a cone, a miss to the side is one in height as well.
-            allowance_mm: (pass.allowance_mm
-                * if let Tip::Cone { rise } = cutter.profile.tip { 1.0 + rise } else { 1.0 })
+            allowance_mm: (pass.allowance_mm[1]
+                + if let Tip::Cone { rise } = cutter.profile.tip { rise * pass.allowance_mm[0] } else { 0.0 })
                 as f32,
         }
     }

@@ -53,7 +53,7 @@ impl Prism {
         Self { outline, holes: Vec::new(), top_mm, bottom_mm: top_mm - cylinder.height_mm }
     }
 
-    /// `None` for a table or a model. `part_origin` is in machine coordinates.
+    /// `None` for what is no prism. `part_origin` is in machine coordinates.
     pub(super) fn of(solid: &Solid, part_origin: DVec3) -> Option<Self> {
         Some(match solid {
             Solid::Box { from_mm, to_mm } => {
@@ -67,7 +67,11 @@ impl Prism {
                 let ring = Cylinder { diameter_mm: bore.diameter_mm + 2.0 * RING_WALL_MM, ..*bore };
                 Self { holes: vec![Self::round(bore, DVec3::ZERO).outline], ..Self::round(&ring, DVec3::ZERO) }
             }
-            Solid::Table { .. } | Solid::Stl { .. } => return None,
+            &Solid::Tube { diameter_mm, bore_mm, top_mm, height_mm } => Self {
+                holes: vec![Outline::Circle { centre: DVec2::ZERO, radius_mm: bore_mm / 2.0 }],
+                ..Self::round(&Cylinder { x_mm: 0.0, y_mm: 0.0, diameter_mm, top_mm, height_mm }, DVec3::ZERO)
+            },
+            Solid::Table { .. } | Solid::Stl { .. } | Solid::Chuck { .. } | Solid::Tailstock { .. } => return None,
         })
     }
 

@@ -6,7 +6,7 @@ use glam::{DVec2, DVec3, Vec3Swizzles};
 
 use super::model::Model;
 use super::pass::TOUCH_MM;
-use super::{Contact, Field, Pass, Prism, Profile};
+use super::{Contact, Field, Mounting, Pass, Prism, Profile};
 use crate::config::{Setup, Solid, Tool};
 
 /// A gap to a field is worked out only if it is less than this.
@@ -26,6 +26,11 @@ impl Detail {
             tools.map(|tool| tool.diameter_mm).filter(|&diameter_mm| diameter_mm > 0.0).fold(6.0, f64::min);
         Self { most_cells: if lines > 200_000 { 1e6 } else { 4e6 }, finest_mm: (smallest_mm / 160.0).max(0.02) }
     }
+
+    /// How thick the slices of a lathe's stock are.
+    pub(super) fn slice_mm(&self, length_mm: f64) -> f64 {
+        Field::round_size((length_mm * 200.0 / self.most_cells).max(0.01))
+    }
 }
 
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -36,12 +41,14 @@ pub(crate) struct Scene {
     pub fixtures: Vec<Prism>,
     pub models: Vec<Arc<Model>>,
     pub table_mm: Option<f64>,
+    /// A lathe has this and none of the above.
+    pub lathe: Option<Mounting>,
 }
 
 impl Scene {
     /// `part_origin` is in machine coordinates.
     pub fn new(setup: &Setup, part_origin: DVec3, detail: Detail) -> Result<Self, String> {
-        let no_stock = || "The stock must be a box or a bar.".to_owned();
+        let no_stock = || "The stock must be a box, a bar or a tube.".to_owned();
         let solid = setup.stock.as_ref().or(setup.guessed_stock.as_ref());
         let stock = solid.map(|solid| Prism::of(solid, part_origin).ok_or_else(no_stock)).transpose()?;
         let is_in_stock = |point: DVec2| {
@@ -52,6 +59,9 @@ impl Scene {
             match solid {
                 Solid::Bore(bore) if is_in_stock(DVec2::new(bore.x_mm, bore.y_mm)) => {
                     bores.push(Prism::round(bore, DVec3::ZERO))
+                }
+                Solid::Chuck { .. } | Solid::Tailstock { .. } => {
+                    return Err("Only a lathe has a chuck or a tailstock.".into());
                 }
                 Solid::Table { top_mm } => scene.table_mm = Some(*top_mm),
                 Solid::Stl { file, at_mm } => scene.models.push(Arc::new(Model::read(file, (*at_mm).into())?)),
@@ -77,7 +87,8 @@ impl Scene {
 
     /// Whether there is nothing to touch.
     pub fn is_empty(&self) -> bool {
-        self.stock.is_empty() && self.fixtures_top_mm().is_none()
+        let on_lathe = |lathe: &Mounting| lathe.real_billet().is_some() || !lathe.obstacles.is_empty();
+        self.stock.is_empty() && self.fixtures_top_mm().is_none() && !self.lathe.as_ref().is_some_and(on_lathe)
     }
 
     pub fn fixtures_top_mm(&self) -> Option<f64> {
@@ -89,7 +100,11 @@ impl Scene {
     /// Those of the box around each solid but the table.
     pub fn corners(&self) -> impl Iterator<Item = [DVec3; 2]> {
         let fields = self.uncut.iter().chain(self.models.iter().map(|model| &model.field));
-        self.fixtures.iter().map(Prism::corners).chain(fields.map(|field| [field.low, field.high]))
+        self.fixtures
+            .iter()
+            .map(Prism::corners)
+            .chain(fields.map(|field| [field.low, field.high]))
+            .chain(self.lathe.iter().flat_map(Mounting::corners))
     }
 
     /// At least how far a body with its tip at `tip` is from touching, and exactly if it is near; negative once it presses in.
@@ -117,8 +132,12 @@ impl Scene {
         let low = passes.iter().enumerate().filter(|(_, pass)| pass.from.z.min(pass.to.z) < top_mm);
         let mut contacts = Vec::from_iter(low.flat_map(|(index, pass)| self.contacts_with_faces(index, pass)));
         for model in &self.models {
-            let watched =
-                passes.iter().map(|&pass| Pass { mark: None, watches_flutes: true, allowance_mm: TOUCH_MM, ..pass });
+            let watched = passes.iter().map(|&pass| Pass {
+                mark: None,
+                watches_flutes: true,
+                allowance_mm: [TOUCH_MM; 2],
+                ..pass
+            });
             contacts.extend(model.field.clone().make(&Vec::from_iter(watched)));
         }
         contacts.sort_by(|a, b| a.pass.cmp(&b.pass).then(b.depth_mm.total_cmp(&a.depth_mm)));

@@ -27,7 +27,7 @@ fn pass(profile: Profile, from: DVec3, to: DVec3) -> Pass {
         cutter: Cutter { profile, ..Cutter::default() },
         mark: Some(1),
         watches_flutes: false,
-        allowance_mm: 0.0,
+        allowance_mm: [0.0; 2],
     }
 }
 
@@ -144,7 +144,14 @@ fn a_bore_in_the_stock_has_a_wall_and_a_floor() {
     assert_near(scene(bore).gap_mm(None, &point, DVec3::new(5.0, 0.0, -7.0)), 10.0, 1e-12);
     let field = in_stock.uncut.unwrap();
     assert_eq!([5.0, 16.0, 44.0].map(|x| field.top_at([x, x - 5.0].into())), [Some(-8.0), Some(0.0), None]);
-    assert_near(field.first_hit(DVec3::new(5.0, 0.0, 2.0), DVec3::new(2.0, 0.0, -1.0)).unwrap().x, 15.0, 0.03);
+    assert_near(
+        super::Stock::Milled(field.into())
+            .first_hit([DVec3::new(5.0, 0.0, 2.0), DVec3::new(2.0, 0.0, -1.0)], false)
+            .unwrap()
+            .x,
+        15.0,
+        0.03,
+    );
 }
 
 #[test]

@@ -24,6 +24,7 @@ macro_rules! sample {
 pub(super) const SAMPLES: &[Sample] = &[
     sample!("Bearing plate: compensation, cycles, subprograms", "bearing-plate.nc", "bearing-plate.setup.ron"),
     sample!("Flower: a relief, with a ball nose", "relief.nc"),
+    sample!("Shaft: a lathe, from facing to parting", "shaft.nc", "shaft.setup.ron"),
     sample!("Sprocket: Custom Macro B and rotation", "sprocket.nc"),
     sample!("Fluted shaft: a fourth axis, on a Haas", "fluted-shaft.nc"),
     sample!("Trivet: a Grbl router", "trivet.gcode"),

@@ -30,6 +30,12 @@ const fn hex(rgb: u32) -> Color32 {
     Color32::from_rgb((rgb >> 16) as u8, (rgb >> 8) as u8, rgb as u8)
 }
 
+pub(super) const FLUTES: Color32 = hex(0xe6b84a);
+pub(super) const HOLDER: Color32 = hex(0x5a606b);
+pub(super) const FIXTURE: Color32 = hex(0x9a7b5c);
+/// Of the faces that a cut-away lays open.
+pub(super) const SECTION: Color32 = hex(0x8fb4d9);
+
 /// Of uncut stock, and then of what each tool in turn has cut.
 pub(super) const STOCK_COLOURS: [Color32; 8] = [
     hex(0xa3a9b1),

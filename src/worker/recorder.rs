@@ -1,7 +1,5 @@
 //! Watches a run, and draws it.
 
-use std::sync::Arc;
-
 use super::Measure;
 use super::track::{FINEST_MM, Pen, Track, TrackBuilder, Vertex};
 use crate::finding::Place;
@@ -9,7 +7,7 @@ use crate::geometry::{Pose, Segment};
 use crate::interp::{Action, MoveKind, Step};
 use crate::kernel::Traverse;
 use crate::run::{Observer, Run};
-use crate::stock::Field;
+use crate::stock::Stock;
 
 /// A part that turns is drawn in steps of this angle.
 const ROTARY_STEP_DEG: f64 = 1.0;
@@ -23,9 +21,29 @@ pub(crate) struct Drawing {
     pub outline: Track,
     /// Where the tool really goes.
     pub travelled: Track,
-    pub stock: Option<Arc<Field>>,
+    pub stock: Option<Stock>,
     /// The tool that each mark on the stock stands for, from 1.
     pub tools_used: Vec<u32>,
+}
+
+/// From the machine's position to the tip's on the part.
+#[derive(Clone, Copy, Debug)]
+struct PartFrame {
+    zero: Pose,
+    /// A lathe's C axis only says where the spindle stopped, and does not wrap the path.
+    wraps: bool,
+}
+
+impl PartFrame {
+    #[inline]
+    fn of(run: &Run) -> Self {
+        Self { zero: run.status().part_zero, wraps: !run.job().machine.is_lathe() }
+    }
+
+    #[inline]
+    fn tip(self, position: Pose) -> Pose {
+        if self.wraps { position - self.zero } else { (position - self.zero).xyz().into() }
+    }
 }
 
 #[derive(Clone, Debug)]
@@ -34,7 +52,7 @@ pub(super) struct Recorder {
     outline: TrackBuilder,
     travelled: TrackBuilder,
     /// The last move begun, with its line and the part frame's origin. It is drawn once it is over.
-    under_way: Option<(Traverse, Place, Pose)>,
+    under_way: Option<(Traverse, Place, PartFrame)>,
     part_zero: Pose,
     /// The time and the slides' position at the last tick.
     last: (f64, Pose),
@@ -58,10 +76,10 @@ impl Recorder {
     /// The drawing so far, up to where the interpolator is.
     pub fn drawing(&self, run: &mut Run) -> Drawing {
         let mut commanded = self.commanded.clone();
-        if let Some((traverse, place, zero)) = &self.under_way {
-            draw_move(&mut commanded, traverse, *place, *zero);
+        if let Some((traverse, place, frame)) = &self.under_way {
+            draw_move(&mut commanded, traverse, *place, *frame);
         }
-        let (stock, tools_used) = run.stock().map(|(field, tools)| (Some(Arc::new(field)), tools)).unwrap_or_default();
+        let (stock, tools_used) = run.stock().map(|(stock, tools)| (Some(stock), tools)).unwrap_or_default();
         Drawing {
             commanded: commanded.track(),
             outline: self.outline.track(),
@@ -73,8 +91,8 @@ impl Recorder {
 
     /// Draws the move that was under way.
     fn finish_move(&mut self) {
-        if let Some((traverse, place, zero)) = self.under_way.take() {
-            draw_move(&mut self.commanded, &traverse, place, zero);
+        if let Some((traverse, place, frame)) = self.under_way.take() {
+            draw_move(&mut self.commanded, &traverse, place, frame);
         }
     }
 
@@ -90,13 +108,13 @@ impl Observer for Recorder {
         self.follow(None);
         self.finish_move();
         if let Action::Outline(segment) = &step.action {
-            let tip_at = |fraction| segment.point_at(fraction) - run.status().part_zero;
+            let tip_at = |fraction| PartFrame::of(run).tip(segment.point_at(fraction));
             draw(&mut self.outline, even_fractions(segment), tip_at, step.place, Pen::Cut);
         }
     }
 
     fn begun(&mut self, run: &Run) {
-        self.under_way = run.kernel.traverse().map(|traverse| (traverse.clone(), run.place(), run.status().part_zero));
+        self.under_way = run.kernel.traverse().map(|traverse| (traverse.clone(), run.place(), PartFrame::of(run)));
     }
 
     fn skip_ended(&mut self, _: Pose, _: &Run) {
@@ -115,7 +133,7 @@ impl Observer for Recorder {
         };
         let (time_s, actual) = (run.kernel.time_s(), run.kernel.actual());
         let (then_s, before) = std::mem::replace(&mut self.last, (time_s, actual));
-        let mut vertex = Vertex::new(actual - zero, run.place(), pen);
+        let mut vertex = Vertex::new(PartFrame::of(run).tip(actual), run.place(), pen);
         if pen == Pen::Cut {
             let feed_mm_min = 60.0 * actual.xyz().distance(before.xyz()) / (time_s - then_s);
             vertex.shades = [Measure::ContourError.shade(run.contour_error_mm().0), Measure::Feed.shade(feed_mm_min)];
@@ -124,9 +142,9 @@ impl Observer for Recorder {
     }
 }
 
-fn draw_move(track: &mut TrackBuilder, traverse: &Traverse, place: Place, zero: Pose) {
+fn draw_move(track: &mut TrackBuilder, traverse: &Traverse, place: Place, frame: PartFrame) {
     let pen = if traverse.kind == MoveKind::Rapid { Pen::Rapid } else { Pen::Cut };
-    let (tip_at, done) = (|fraction| traverse.point_at(fraction) - zero, traverse.done);
+    let (tip_at, done) = (|fraction| frame.tip(traverse.point_at(fraction)), traverse.done);
     let even = even_fractions(&traverse.segment);
     if traverse.knees().next().is_none() {
         return draw(track, even.filter(|&at| at < done).chain([done]), tip_at, place, pen);

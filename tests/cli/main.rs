@@ -5,6 +5,7 @@ mod outputs;
 mod settings;
 mod stock;
 mod tuning;
+mod turning;
 
 use std::collections::HashMap;
 use std::path::Path;

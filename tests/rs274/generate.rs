@@ -19,6 +19,9 @@ macro_rules! block {
     }};
 }
 
+// After the macro, which it uses.
+mod turning;
+
 impl Generator {
     pub fn new(seed: u64) -> Self {
         let random = TestRng::from_seed(RngAlgorithm::ChaCha, &seed.to_le_bytes().repeat(4));

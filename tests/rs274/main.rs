@@ -80,3 +80,21 @@ fn cutter_compensation() {
 fn parameters_and_control_flow() {
     compare(100, Generator::control_flow);
 }
+
+#[test]
+#[ignore = "needs rs274"]
+fn threads_in_diameter_and_radius_mode() {
+    compare(60, Generator::threads);
+}
+
+#[test]
+#[ignore = "needs rs274"]
+fn nose_radius_compensation() {
+    compare(100, Generator::noses);
+}
+
+#[test]
+#[ignore = "needs rs274"]
+fn roughing_and_finishing() {
+    compare(200, Generator::profiles);
+}

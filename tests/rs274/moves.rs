@@ -20,7 +20,12 @@ pub fn moves_in_csv(csv: &str) -> Vec<Move> {
         let field = |name: &str| row[header.iter().position(|&column| column == name).unwrap()];
         let point = |names: [&str; 3]| DVec3::from_array(names.map(|name| field(name).parse().unwrap_or(0.0)));
         let turns = field("turns").parse().unwrap_or(0);
-        Move { kind: field("kind").into(), end: point(["x", "y", "z"]), centre: point(["cx", "cy", "cz"]), turns }
+        Move {
+            kind: field("kind").replace("thread", "line"),
+            end: point(["x", "y", "z"]),
+            centre: point(["cx", "cy", "cz"]),
+            turns,
+        }
     });
     without_idle(moves.filter(|motion| motion.kind != "dwell"))
 }

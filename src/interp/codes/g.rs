@@ -1,6 +1,6 @@
 //! The G codes.
 
-use super::{Code, code, codes};
+use super::{Code, Repetitive, code, codes};
 use crate::geometry::{Plane, Turn, Units};
 use crate::interp::modes::{Cycle, FeedMode, LengthMode, Motion, Side};
 
@@ -8,7 +8,11 @@ use crate::interp::modes::{Cycle, FeedMode, LengthMode, Motion, Side};
 pub(in crate::interp) enum G {
     Motion(Motion),
     Cycle(Option<Cycle>),
+    /// A lathe's, along X.
+    SideCycle(Cycle),
     ReturnToR(bool),
+    Diameter(bool),
+    SurfaceSpeed(bool),
     Plane(Plane),
     Units(Units),
     Incremental(bool),
@@ -74,6 +78,18 @@ pub(in crate::interp) enum OneShot {
     MeasureTool,
     /// Its axis words describe a zone, and nothing moves.
     Zone,
+    ClampOrPosition,
+    Repetitive(Repetitive),
+    /// LinuxCNC's turning cycles, whose profile is a subroutine.
+    Subroutine(ProfileCycle),
+    ThreadPasses,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(in crate::interp) enum ProfileCycle {
+    Finish,
+    Turn,
+    Face,
 }
 
 impl G {
@@ -81,6 +97,7 @@ impl G {
     pub fn clashes_with(self, other: Self) -> bool {
         let group = |code| match code {
             Self::Accepted | Self::NotSimulated | Self::LookAhead | Self::Cycle(None) => None,
+            Self::SideCycle(_) => Some(std::mem::discriminant(&Self::Cycle(None))),
             Self::ExtendedWork => Some(std::mem::discriminant(&Self::Work)),
             Self::SideByDiameter(_) => Some(std::mem::discriminant(&Self::Side(None))),
             code => Some(std::mem::discriminant(&code)),
@@ -92,11 +109,11 @@ impl G {
 use G::{Accepted, NotSimulated};
 use OneShot::*;
 
-const fn once(code: OneShot) -> G {
+pub(super) const fn once(code: OneShot) -> G {
     G::OneShot(code)
 }
 
-const fn cycle(cycle: Cycle) -> G {
+pub(super) const fn cycle(cycle: Cycle) -> G {
     G::Cycle(Some(cycle))
 }
 
@@ -114,10 +131,10 @@ pub(in crate::interp) const G_CODES: &[Code<G>] = &[
     code(54, "F", Accepted, "HRV3 current control"),
     code(62, "F", NotSimulated, "NURBS"),
     code(70, "F", NotSimulated, "hypothetical axis"),
-    code(70, "L", NotSimulated, "lathe diameter mode"),
+    code(70, "L", G::Diameter(true), "X is a diameter"),
     code(71, "F", NotSimulated, "cylindrical interpolation"),
     code(80, "F", G::LookAhead, "advanced preview control, as look-ahead"),
-    code(80, "L", Accepted, "lathe radius mode"),
+    code(80, "L", G::Diameter(false), "X is a radius"),
     code(90, "FH", G::ExactStop, "exact stop for one block"),
     code(100, "FHLG", once(SetData), "set offsets"),
     code(106, "F", once(Zone), "tool retract distance"),
@@ -151,7 +168,8 @@ pub(in crate::interp) const G_CODES: &[Code<G>] = &[
     code(301, "LG", once(StoreReference { second: true }), "store the G30 position"),
     code(310, "FH", once(Skip), "skip move"),
     codes(311, 319, "F", NotSimulated, "multi-step skip"),
-    code(330, "FL", NotSimulated, "thread cutting"),
+    code(330, "F", NotSimulated, "thread cutting"),
+    code(330, "L", G::Motion(Motion::Thread), "thread cutting"),
     code(331, "L", once(RigidTap), "rigid tapping"),
     codes(340, 360, "F", NotSimulated, "variable-lead or circular thread"),
     codes(350, 360, "H", NotSimulated, "automatic diameter or work offset measurement"),
@@ -203,14 +221,16 @@ pub(in crate::interp) const G_CODES: &[Code<G>] = &[
     codes(681, 684, "F", NotSimulated, "five-axis tilted working plane"),
     code(690, "FH", G::RotationOff, "coordinate rotation off"),
     code(700, "H", once(BoltCircle), "bolt hole circle"),
-    codes(700, 722, "L", NotSimulated, "lathe roughing or finishing cycle"),
+    code(700, "L", once(Subroutine(ProfileCycle::Finish)), "finishing a turned profile"),
     code(710, "H", once(BoltArc), "bolt hole arc"),
+    codes(710, 712, "L", once(Subroutine(ProfileCycle::Turn)), "roughing along Z"),
     code(720, "H", once(BoltLine), "holes along a line"),
+    codes(720, 722, "L", once(Subroutine(ProfileCycle::Face)), "roughing along X"),
     codes(721, 722, "F", NotSimulated, "figure copy"),
     code(730, "FHL", cycle(Cycle::ChipBreak), "drilling with chip breaking"),
     code(740, "FHL", cycle(Cycle::TapLeft), "left-hand tapping"),
     code(760, "FH", cycle(Cycle::FineBore), "fine boring"),
-    code(760, "L", NotSimulated, "lathe threading cycle"),
+    code(760, "L", once(ThreadPasses), "threading in passes"),
     code(770, "H", cycle(Cycle::BackBore), "back boring"),
     code(800, "FHLG", G::Cycle(None), "cycle off"),
     code(810, "FHL", cycle(Cycle::Drill), "drilling"),
@@ -237,8 +257,10 @@ pub(in crate::interp) const G_CODES: &[Code<G>] = &[
     code(930, "FHLG", G::FeedMode(FeedMode::InverseTime), "inverse time feed"),
     code(940, "FHLG", G::FeedMode(FeedMode::PerMinute), "feed per minute"),
     code(950, "FHL", G::FeedMode(FeedMode::PerRevolution), "feed per revolution"),
-    code(960, "FL", NotSimulated, "constant surface speed"),
-    code(970, "FL", Accepted, "constant spindle speed"),
+    code(960, "F", NotSimulated, "constant surface speed"),
+    code(960, "L", G::SurfaceSpeed(true), "constant surface speed"),
+    code(970, "F", Accepted, "constant spindle speed"),
+    code(970, "L", G::SurfaceSpeed(false), "constant spindle speed"),
     code(980, "FHL", G::ReturnToR(false), "cycles return to the initial level"),
     code(990, "FHL", G::ReturnToR(true), "cycles return to R"),
     code(1000, "H", once(Mirror(false)), "mirror image off"),

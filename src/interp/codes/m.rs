@@ -25,6 +25,9 @@ pub(in crate::interp) enum M {
     RestoreModes,
     /// Its result comes from outside the program.
     ReadInput,
+    RunOut(bool),
+    /// It starts a spindle other than a lathe's main one.
+    LiveTool,
     Accepted,
 }
 

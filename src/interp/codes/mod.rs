@@ -4,9 +4,11 @@ mod g;
 mod m;
 #[cfg(test)]
 mod manual;
+mod turning;
 
-pub(super) use g::{G, G_CODES, OneShot};
+pub(super) use g::{G, G_CODES, OneShot, ProfileCycle};
 pub(super) use m::{M, M_CODES};
+pub(super) use turning::{Repetitive, turning_g_code, turning_m_code};
 
 use crate::config::Dialect;
 

@@ -4,6 +4,7 @@
 //! steps that follow it, until that next move arrives or the control stops looking for it.
 
 mod corner;
+mod parallel;
 
 use std::collections::VecDeque;
 
@@ -14,6 +15,7 @@ use crate::config::{Corners, StartUp};
 use crate::finding::{Finding, Place, Rule};
 use crate::geometry::{Curve, Plane, Pose, SAME_POINT_MM, Segment, Turn, Units};
 use corner::{Corner, Way, beside, entry_arc};
+pub(super) use parallel::parallel;
 
 /// A Fanuc leaves out corner moves shorter than this, and LinuxCNC corners flatter than this.
 const SHORTEST_CORNER_MM: f64 = 0.01;
@@ -25,6 +27,8 @@ const MOST_WAITING: usize = 10_000;
 pub(super) struct Offset {
     /// How far the tool's centre is to the left of the path.
     pub left_mm: f64,
+    /// From the centre of a lathe tool's nose to the point that is programmed.
+    pub tip_mm: DVec2,
     pub plane: Plane,
     /// For messages.
     pub units: Units,
@@ -183,10 +187,13 @@ impl Compensator {
 
     /// Takes the next move of the contour.
     fn follow(&mut self, step: Step, motion: Move, offset: Offset, out: &mut Steps) {
-        let (written, Offset { left_mm, plane, units }) = (motion.segment, offset);
+        // The tip runs beside a contour that is shifted as the tip is from the nose's centre.
+        let (Offset { left_mm, tip_mm, plane, units }, from) = (offset, offset.plane.project(&motion.segment.start));
+        let written = motion.segment.shifted(tip_mm, plane);
+        let motion = Move { segment: written, ..motion };
         let offset_path = beside(&written, plane, left_mm);
         let path = offset_path.unwrap_or(written);
-        let mut next = Held { step, motion, offset, path, from: plane.project(&written.start), is_entry: false };
+        let mut next = Held { step, motion, offset, path, from, is_entry: false };
         match self.held.take() {
             Some(held) => {
                 let way = self.way_between(&held, &next, offset_path.is_some(), out);
@@ -216,7 +223,7 @@ impl Compensator {
 
     /// Starts compensation, or takes it up again after the control has looked ahead in vain.
     fn enter(&mut self, first: &mut Held, out: &mut Steps) {
-        let (written, Offset { left_mm, plane, units }) = (first.motion.segment, first.offset);
+        let (written, Offset { left_mm, plane, units, .. }) = (first.motion.segment, first.offset);
         first.from = self.aside.map_or(first.from, |(point, _)| point);
         let switched_on = self.switched_on.take().filter(|&(_, block)| block != first.step.block);
         if let Some((place, before, offset)) = self.blind.take() {
@@ -303,7 +310,7 @@ impl Compensator {
     fn go_round(&mut self, held: &Held, way: &Way, next_step: &Step, next: &Move, out: &mut Steps) {
         let Offset { left_mm, plane, .. } = held.offset;
         self.release(held, way.points[0], out);
-        let corner = next.segment.start;
+        let corner = plane.place(plane.project(&held.motion.segment.end), next.segment.start);
         for pair in way.points.windows(2).filter(|pair| pair[0].distance(pair[1]) > SAME_POINT_MM) {
             let (start, end) = (plane.place(pair[0], corner), plane.place(pair[1], corner));
             let segment = if way.is_round && next.kind != MoveKind::Rapid {
@@ -323,7 +330,7 @@ impl Compensator {
 
     /// Sends on the held move, ending at `to`, and what waited behind it.
     fn release(&mut self, held: &Held, to: DVec2, out: &mut Steps) {
-        let (written, Offset { left_mm, plane, units }) = (held.motion.segment, held.offset);
+        let (written, Offset { left_mm, tip_mm, plane, units }) = (held.motion.segment, held.offset);
         let (mut start, end) = (plane.place(held.from, written.start), plane.place(to, written.end));
         let send = |segment: Segment, out: &mut Steps| {
             if segment.travel() > SAME_POINT_MM {
@@ -353,7 +360,7 @@ impl Compensator {
             Segment::line(start, end)
         });
         if left_mm != 0.0 {
-            out.push_back(held.step.with(Action::Outline(written)));
+            out.push_back(held.step.with(Action::Outline(written.shifted(-tip_mm, plane))));
         }
         send(segment, out);
         (self.aside, self.idle_blocks) = (Some((to, plane)), 0);

@@ -74,7 +74,7 @@ impl Interpreter {
                 Ok(Some(Pecks { first_mm, less_mm: less_mm.unwrap_or_default().max(0.0), least_mm }))
             }
             (Cycle::Peck | Cycle::ChipBreak, _) if q_mm > 0.0 => Ok(Some(even(q_mm))),
-            (Cycle::Peck | Cycle::ChipBreak, _) if !self.state.doubt.motion => {
+            (Cycle::Peck | Cycle::ChipBreak, _) if !self.state.doubt.motion && self.job.code_system.is_none() => {
                 let finding = Finding::new(Rule::MissingWord, format!("G{} has no peck depth.", cycle as u8));
                 Err(finding.advice("Give a Q above zero.").at(words.span(Address::Q)).alarm("PS0045"))
             }
@@ -84,12 +84,12 @@ impl Interpreter {
     }
 
     fn go_to_level(&mut self, level_mm: f64, pace: Pace) {
-        self.line_to(self.state.program.with(self.state.modes.plane.normal(), level_mm), pace);
+        self.line_to(self.state.program.with(self.hole_axis(), level_mm), pace);
     }
 
     /// Goes to `position` and makes the hole.
     pub(super) fn drill(&mut self, hole: &Hole, position: Pose, is_first_of_block: bool) {
-        let (normal, fanuc_like) = (self.state.modes.plane.normal(), self.job.dialect.is_fanuc_like());
+        let (normal, fanuc_like) = (self.hole_axis(), self.job.dialect.is_fanuc_like());
         let Hole { cycle, r_mm, bottom_mm, pace, .. } = *hole;
         let back_bores = cycle == Cycle::BackBore && fanuc_like;
         let mut clear_mm = if self.state.modes.return_to_r && !back_bores { r_mm } else { hole.initial_mm };
@@ -119,7 +119,8 @@ impl Interpreter {
         }
         self.feed_to_bottom(hole);
         let (turn, rpm) = (self.state.spindle, self.state.speed_rpm);
-        let dwells = !matches!(cycle, Cycle::Drill | Cycle::Ream) && (cycle != Cycle::BoreAndStop || !fanuc_like);
+        let dwells = (!matches!(cycle, Cycle::Drill | Cycle::Ream) || self.job.code_system.is_some())
+            && (cycle != Cycle::BoreAndStop || !fanuc_like);
         if dwells && self.state.cycle.dwell_s > 0.0 {
             self.wait(self.state.cycle.dwell_s);
         }

@@ -10,7 +10,7 @@ use super::codes::G;
 use super::modes::Cycle;
 use super::words::Words;
 use super::{Interpreter, MoveKind};
-use crate::config::Dialect;
+use crate::config::{CodeSystem, Dialect};
 use crate::finding::{Checked, Finding, Rule};
 use crate::gcode::Address;
 use crate::geometry::{Axis, AxisSet, Pose};
@@ -47,7 +47,16 @@ impl Interpreter {
             state.cycle = CycleData { initial_mm: state.cycle.initial_mm, ..CycleData::default() };
         }
         state.doubt.motion &= cycle.is_none();
-        state.modes.cycle = cycle;
+        (state.modes.cycle, state.modes.drills_side) = (cycle, false);
+    }
+
+    /// The axis that holes are made along.
+    fn hole_axis(&self) -> Axis {
+        match self.job.code_system {
+            None => self.state.modes.plane.normal(),
+            Some(_) if self.state.modes.drills_side => Axis::X,
+            Some(_) => Axis::Z,
+        }
     }
 
     pub(super) fn drill_block(&mut self, cycle: Cycle, words: &Words<'_>) -> Checked {
@@ -55,7 +64,7 @@ impl Interpreter {
         if !words.has_target() && !words.has(Address::R) {
             return Ok(());
         }
-        let normal = self.state.modes.plane.normal();
+        let normal = self.hole_axis();
         let axes = words.axes().without([normal].into_iter().collect::<AxisSet>());
         if repeats == 0 {
             words.take_all();
@@ -75,13 +84,19 @@ impl Interpreter {
 
     /// Stores the block's cycle words, and gives its number of holes.
     fn read_cycle_data(&mut self, cycle: Cycle, words: &Words<'_>) -> Checked<u32> {
-        let (normal, incremental) = (self.state.modes.plane.normal(), self.state.modes.incremental);
-        let level = |value_mm| Level { value_mm, incremental };
+        let (normal, incremental) = (self.hole_axis(), self.state.modes.incremental);
+        let level = |is_distance: bool| move |value_mm| Level { value_mm, incremental: incremental || is_distance };
+        let r_is_distance = self.job.code_system == Some(CodeSystem::A) && self.job.dialect == Dialect::Fanuc;
         let mut data = self.state.cycle;
         data.initial_mm.get_or_insert(self.state.program[normal]);
-        data.r = self.length(words, Address::R).map(level).or(data.r);
-        data.bottom = self.coordinate(words, normal).map(level).or(data.bottom);
-        data.q_mm = self.length(words, Address::Q).unwrap_or(data.q_mm);
+        data.r = self.length(words, Address::R).map(level(r_is_distance)).or(data.r);
+        data.bottom = self.coordinate(words, normal).map(level(words.stepped.contains(normal))).or(data.bottom);
+        let q_mm = if self.job.code_system.is_some() {
+            self.cycle_step(words, Address::Q)
+        } else {
+            self.length(words, Address::Q)
+        };
+        data.q_mm = q_mm.unwrap_or(data.q_mm);
         // P and L belong to the call if the block has one.
         let calls = words.m.iter().any(|given| given.meaning.is_some_and(|meaning| meaning.is_call_or_return()));
         if !calls {
@@ -112,8 +127,8 @@ impl Interpreter {
     /// The hole that the stored data describe; `None` if they give no depth and the control lets that pass.
     fn hole(&mut self, cycle: Cycle, count: u32, words: &Words<'_>) -> Checked<Option<Hole>> {
         let (data, modes) = (self.state.cycle, self.state.modes);
-        let (normal, fanuc_like) = (modes.plane.normal(), self.job.dialect.is_fanuc_like());
-        let name = format_args!("G{}", cycle as u8);
+        let (normal, fanuc_like) = (self.hole_axis(), self.job.dialect.is_fanuc_like());
+        let name = format_args!("G{}", cycle as u8 + 4 * u8::from(modes.drills_side));
         self.uncompensated = true;
         if modes.side.is_some() && !fanuc_like {
             let finding =
@@ -137,7 +152,11 @@ impl Interpreter {
                 format!("{name} has no R, where the feed starts."),
             ))?;
         }
-        if let Some(given) = words.g.iter().find(|given| given.meaning == G::Cycle(Some(cycle))).filter(|_| fanuc_like)
+        if let Some(given) = words
+            .g
+            .iter()
+            .find(|given| given.meaning == G::Cycle(Some(cycle)))
+            .filter(|_| fanuc_like && self.job.code_system.is_none())
         {
             let warning = |message: String| Finding::new(Rule::DependsOnControl, message).at(given.span);
             if data.r.is_none() && !self.state.doubt.motion {
@@ -173,6 +192,8 @@ impl Interpreter {
         if is_tap {
             self.check_tap(pace, words)?;
         }
+        let has_short_pecks = self.job.machine.turning.as_ref().is_some_and(|lathe| lathe.short_pecks);
+        let cycle = if cycle == Cycle::Peck && has_short_pecks { Cycle::ChipBreak } else { cycle };
         let hole = Hole { cycle, initial_mm, r_mm, bottom_mm, pace, pecks: self.pecks(cycle, words)? };
         self.afford(f64::from(count) * hole.most_pecks())?;
         if data.r.is_some_and(|r| !r.incremental) {
@@ -182,12 +203,12 @@ impl Interpreter {
     }
 
     /// Refuses a block that would make more passes than the limit.
-    fn afford(&mut self, passes: f64) -> Checked {
+    pub(super) fn afford(&mut self, passes: f64) -> Checked {
         let limit = self.job.machine.limits.cycle_passes;
         if passes > f64::from(limit) {
             let message = format!("This block makes {passes:.0} passes, more than the {limit} that are simulated.");
             return Err(Finding::new(Rule::Limit, message)
-                .advice("Check Q for a lost decimal point, or raise limits.cycle_passes."));
+                .advice("Check the depth of cut for a lost decimal point, or raise limits.cycle_passes."));
         }
         self.flow.spend(3 * (passes as u64).saturating_sub(1));
         Ok(())

@@ -4,7 +4,7 @@ use super::hole::Hole;
 use crate::config::Dialect;
 use crate::finding::{Checked, Finding, Rule};
 use crate::gcode::Address;
-use crate::geometry::{Plane, trimmed};
+use crate::geometry::{Axis, Plane, trimmed};
 use crate::interp::codes::G;
 use crate::interp::motion::Pace;
 use crate::interp::words::{Given, Words};
@@ -36,6 +36,7 @@ impl Interpreter {
         if !is_new || doubt.feed || doubt.spindle || self.flow.main_is_subprogram() {
             return Ok(());
         }
+        self.warn_of_thread_under_g96();
         if rpm == 0.0 && self.state.rigid_tap {
             return Err(Finding::new(Rule::MissingWord, "Rigid tapping has no spindle speed.")
                 .advice("Give S with M29.")
@@ -86,8 +87,7 @@ impl Interpreter {
         let rpm =
             Some(self.state.signed_rpm().abs()).filter(|&rpm| rpm > 0.0).ok_or_else(|| missing("turning spindle"))?;
         words.take(Address::I);
-        let (normal, pace) =
-            (self.state.modes.plane.normal(), Pace::Feed { kind: MoveKind::Tap, mm_min: pitch_mm * rpm });
+        let (normal, pace) = (Axis::Z, Pace::Feed { kind: MoveKind::Tap, mm_min: pitch_mm * rpm });
         let (start_mm, target) = (self.state.program[normal], self.target(words)?);
         self.line_to(target.with(normal, start_mm), Pace::Rapid);
         self.line_to(target, pace);

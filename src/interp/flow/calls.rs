@@ -183,7 +183,7 @@ impl Interpreter {
     /// Starts the running routine's next pass, or goes back to its caller.
     pub(super) fn leave(&mut self) {
         let call = &mut self.flow.call;
-        if !matches!(call.kind, CallKind::Subprogram) {
+        if !matches!(call.kind, CallKind::Subprogram | CallKind::Profile(_)) {
             self.variables.close_scope();
         }
         if call.passes_left > 0 {
@@ -203,6 +203,10 @@ impl Interpreter {
     /// The running routine has no block left.
     #[cold]
     pub(in crate::interp) fn run_off_the_end(&mut self) {
+        if let CallKind::Profile(finish) = self.flow.call.kind {
+            self.leave();
+            return finish.into_iter().for_each(|finish| self.end_finishing(finish));
+        }
         let (file, blocks) = (self.flow.file().clone(), self.flow.call.routine.blocks.clone());
         let last_line = (blocks.start.line..blocks.end.line).rfind(|&line| !file.source.line(line).trim().is_empty());
         self.place = self.flow.place(Cursor { line: last_line.unwrap_or(blocks.start.line), offset: 0 });

@@ -92,6 +92,15 @@ impl File {
         role.unwrap_or(Role::Main)
     }
 
+    /// Whether `range` holds an M02, M30 or M99.
+    pub(super) fn ends_within(&self, range: Range<Cursor>) -> bool {
+        let mut ends = false;
+        self.each_block_with(*b"MM", range, |_, block| {
+            ends |= block.literals(Address::M).any(|code| [2.0, 30.0, 99.0].contains(&code));
+        });
+        ends
+    }
+
     /// The block numbered `number` in `range`: the next from `from`, or else the first.
     pub(super) fn numbered(&self, number: u32, from: Cursor, range: &Range<Cursor>) -> Option<Cursor> {
         let index = self.sequence_numbers.get_or_init(|| {

@@ -5,6 +5,7 @@ mod file;
 mod library;
 mod loops;
 mod o_words;
+mod profile;
 mod runaway;
 mod unread;
 
@@ -12,6 +13,7 @@ use std::collections::{BTreeMap, BTreeSet, HashMap};
 use std::sync::Arc;
 
 pub(super) use file::{File, Role};
+pub(super) use profile::Finish;
 
 use super::Job;
 use super::macros::Arguments;
@@ -71,6 +73,8 @@ enum CallKind {
         modal: bool,
     },
     Subroutine,
+    /// The blocks from P to Q of a turning cycle, which are being cut if there is a way back.
+    Profile(Option<Finish>),
 }
 
 #[derive(Clone, Debug)]
@@ -172,6 +176,11 @@ impl Flow {
 
     pub fn is_in_main(&self) -> bool {
         self.callers.is_empty()
+    }
+
+    /// How many routines wait for the running one.
+    pub fn depth(&self) -> usize {
+        self.callers.len()
     }
 
     /// Of the program being checked.

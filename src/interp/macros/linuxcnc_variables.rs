@@ -132,9 +132,12 @@ impl Interpreter {
             "value_returned" => f64::from(self.variables.returned.is_some()),
             "line" => self.place.line.into(),
             "vmajor" => 2.9,
-            "task" | "metric_machine" | "spindle_rpm_mode" | "lathe_radius_mode" | "feed_override"
-            | "speed_override" => 1.0,
-            "vminor" | "spindle_css_mode" | "lathe_diameter_mode" | "adaptive_feed" | "remap_level" => 0.0,
+            "spindle_css_mode" => f64::from(modes.surface_speed),
+            "spindle_rpm_mode" => f64::from(!modes.surface_speed),
+            "lathe_diameter_mode" => f64::from(modes.x_is_diameter),
+            "lathe_radius_mode" => f64::from(!modes.x_is_diameter),
+            "task" | "metric_machine" | "feed_override" | "speed_override" => 1.0,
+            "vminor" | "adaptive_feed" | "remap_level" => 0.0,
             other => match other.strip_prefix("abs_") {
                 Some(letter) => axis(letter).map(|axis| state.machine[axis])?,
                 None => axis(other).map(|axis| state.program[axis] / self.unit_on(axis))?,

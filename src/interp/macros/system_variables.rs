@@ -4,7 +4,7 @@ use super::variables::{no_such_variable, read_only};
 use crate::config::{Dialect, WorkSystem};
 use crate::finding::{Checked, Finding, Rule};
 use crate::geometry::{Axis, Pose};
-use crate::interp::Interpreter;
+use crate::interp::{Interpreter, Job};
 
 /// The time that reading a timer takes, so that a loop that waits on one ends.
 const TIMER_READ_S: f64 = 0.001;
@@ -15,6 +15,9 @@ enum Register {
     LengthWear,
     RadiusGeometry,
     RadiusWear,
+    XGeometry,
+    XWear,
+    Tip,
 }
 
 /// What a variable's number stands for.
@@ -41,18 +44,31 @@ enum Meaning {
     Missing,
 }
 
-fn meaning(number: u32, dialect: Dialect) -> Meaning {
+fn meaning(number: u32, job: &Job) -> Meaning {
     use Meaning::*;
     use Register::*;
-    let haas = dialect == Dialect::Haas;
+    let (haas, is_lathe) = (job.dialect == Dialect::Haas, job.code_system.is_some());
     // Offsets and positions come in rows of twenty, an axis to a column.
     let row = |first: u32, of: &dyn Fn(u32, Axis) -> Meaning| {
-        Axis::ALL.get(((number - first) % 20) as usize).map_or(Held, |&axis| of((number - first) / 20, axis))
+        let axes: &[Axis] = if is_lathe { &[Axis::X, Axis::Z, Axis::C, Axis::Y] } else { &Axis::ALL };
+        axes.get(((number - first) % 20) as usize).map_or(Held, |&axis| of((number - first) / 20, axis))
     };
     match number {
         0 | 3100 => Vacant,
         34..=99 => Missing,
         100..=199 => Common,
+        2001..=2999 if is_lathe => match (number / 100, number % 100) {
+            (_, 0) => Held,
+            (20, offset) => Tool(if haas { XGeometry } else { XWear }, offset),
+            (21, offset) => Tool(if haas { LengthGeometry } else { LengthWear }, offset),
+            (22, offset) => Tool(if haas { RadiusGeometry } else { RadiusWear }, offset),
+            (23, offset) => Tool(Tip, offset),
+            (27, offset) => Tool(if haas { XWear } else { XGeometry }, offset),
+            (28, offset) => Tool(if haas { LengthWear } else { LengthGeometry }, offset),
+            (29, offset) => Tool(if haas { RadiusWear } else { RadiusGeometry }, offset),
+            _ => Held,
+        },
+        10_001..=19_999 if is_lathe && !haas => Held,
         2001..=2200 => Tool(if haas { LengthGeometry } else { LengthWear }, number - 2000),
         2201..=2400 => Tool(if haas { LengthWear } else { LengthGeometry }, number - 2200),
         2401..=2600 if haas => Tool(RadiusGeometry, number - 2400),
@@ -86,12 +102,16 @@ fn meaning(number: u32, dialect: Dialect) -> Meaning {
 impl Interpreter {
     /// The size of one program unit on an axis.
     pub(super) fn unit_on(&self, axis: Axis) -> f64 {
-        if axis.is_rotary() { 1.0 } else { self.state.modes.units.mm() }
+        match axis {
+            Axis::X if self.job.code_system.is_some() => self.state.modes.units.mm() / 2.0,
+            Axis::X | Axis::Y | Axis::Z => self.state.modes.units.mm(),
+            Axis::A | Axis::B | Axis::C => 1.0,
+        }
     }
 
     pub(super) fn read_system_variable(&mut self, number: u32) -> Checked<Option<f64>> {
         let unit_mm = self.state.modes.units.mm();
-        let value = match meaning(number, self.job.dialect) {
+        let value = match meaning(number, &self.job) {
             Meaning::Vacant => return Ok(None),
             Meaning::Common if !self.flow.main_is_subprogram() => return Ok(None),
             Meaning::Missing => return Err(no_such_variable(number)),
@@ -105,6 +125,9 @@ impl Interpreter {
                     Register::LengthWear => Some(offset.length_wear_mm),
                     Register::RadiusGeometry => offset.radius_mm,
                     Register::RadiusWear => Some(offset.radius_wear_mm),
+                    Register::XGeometry => offset.geometry_mm.map(|geometry| 2.0 * geometry.x),
+                    Register::XWear => Some(2.0 * offset.x_wear_mm),
+                    Register::Tip => return Ok(Some(u32::from(offset.tip).into())),
                 };
                 value_mm.map(|value_mm| value_mm / unit_mm)
             }
@@ -133,6 +156,7 @@ impl Interpreter {
         let state = &self.state;
         let either = |second: bool, codes: [f64; 2]| Some(codes[usize::from(second)]);
         match (group, state.modes.work) {
+            (11 | 16, _) if self.job.code_system.is_some() => state.modes.in_group(group).map(f64::from),
             (11, _) => either(state.placement.scaling.is_some(), [50.0, 51.0]),
             (12, _) => either(self.flow.has_modal_call(), [67.0, 66.0]),
             (14, WorkSystem::Standard(number)) => Some(53.0 + f64::from(number)),
@@ -173,7 +197,7 @@ impl Interpreter {
 
     pub(super) fn write_system_variable(&mut self, number: u32, value: Option<f64>) -> Checked {
         let (figure, unit_mm) = (value.unwrap_or_default(), self.state.modes.units.mm());
-        let meaning = meaning(number, self.job.dialect);
+        let meaning = meaning(number, &self.job);
         if matches!(meaning, Meaning::Tool(..) | Meaning::Work(..)) && figure.abs() >= 1e6 {
             return Err(
                 Finding::new(Rule::MacroError, format!("This is too large for the offset #{number}.")).alarm("PS0032")
@@ -187,12 +211,18 @@ impl Interpreter {
             }
             Meaning::Tool(register, offset) => {
                 let offset = self.tables.tool_mut(offset);
-                *match register {
-                    Register::LengthGeometry => offset.length_geometry_mut(),
-                    Register::LengthWear => &mut offset.length_wear_mm,
-                    Register::RadiusGeometry => offset.radius_mm.get_or_insert_default(),
-                    Register::RadiusWear => &mut offset.radius_wear_mm,
-                } = figure * unit_mm;
+                match (register, figure * unit_mm) {
+                    (Register::LengthGeometry, value_mm) => *offset.length_geometry_mut() = value_mm,
+                    (Register::LengthWear, value_mm) => offset.length_wear_mm = value_mm,
+                    (Register::RadiusGeometry, value_mm) => offset.radius_mm = Some(value_mm),
+                    (Register::RadiusWear, value_mm) => offset.radius_wear_mm = value_mm,
+                    (Register::XGeometry, value_mm) => offset.geometry_mm.get_or_insert_default().x = value_mm / 2.0,
+                    (Register::XWear, value_mm) => offset.x_wear_mm = value_mm / 2.0,
+                    (Register::Tip, _) => {
+                        let refuse = |reason| Finding::new(Rule::MacroError, format!("{reason}.")).alarm("PS0032");
+                        offset.tip = (figure as u32).try_into().map_err(refuse)?;
+                    }
+                }
             }
             Meaning::Work(None, axis) => self.tables.external[axis] = figure * self.unit_on(axis),
             Meaning::Work(Some(system), axis) => {

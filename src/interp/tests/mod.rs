@@ -8,4 +8,6 @@ mod cycles;
 mod frames;
 mod macros;
 mod moves;
+mod roughing;
+mod turning;
 mod verifier;

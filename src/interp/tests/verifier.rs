@@ -148,12 +148,30 @@ fn no_jumble_of_words_panics_or_hangs() {
         G73 G76 G81 G83 G84 G87 G91 G92 G93 G95 M3 M6 M29 M97 M98 M99 X0 X5. X-99999. Y7. Y0 Z-3. Z0 A90. I0 I2. J-1. K3 R0 R5. \
         Q1. Q0 P1 P0 L2 L20 F0 F900. S0 S500 T1 D1 H1 N1 O1 ,R2. ,C1. @3 ^4 #1=#1+1 X#1 X[1/#1] #5221=3 GOTO1 DO1 END1 \
         IF[#1LT3] WHILE[1]DO1 o1sub o1call o1endsub o2while[1] o2endwhile % ( ; $H é | | | | | | | | | | | | | | | | | | | | | | |";
-    let pieces = prop::collection::vec(prop::sample::select(PIECES.split_whitespace().collect::<Vec<_>>()), 0..60);
+    jumble(PIECES, "");
+}
+
+#[test]
+fn nor_does_one_of_a_lathe_s() {
+    const PIECES: &str = "G0 G1 G1 G2 G3 G7 G10 G28 G31 G32 G33 G40 G41 G42 G50 G70 G71 G71.1 G71.2 G72 G73 G74 G75 G76 G83 G84 G87 G90 G92 G94 \
+        G96 G97 G98 G99 |G71P1Q2D1.| |G70P1Q2| |G71Q1| |N1G0X5. |N2G1Z-9. |o1sub| |o1endsub| P1 Q2 Q1 P500 Q500 X0 X9. X-30. Z0 Z-7. Z3. U1. U0 U-2. W0 W-3. \
+        I1. K1. J.2 D.5 D0 R.5 R2 R-1. A30. ,A135. ,R1. C1. F0 F.3 S0 S200 T101 T0202 M3 M5 M21 M98 M99 GOTO1 | | | | | | | | | | | | | | | | | |";
+    jumble(PIECES, r#"machine: "lathe", stock: bar(diameter_mm: 20, top_mm: 0, height_mm: 9), cell_mm: 0.2"#);
+}
+
+fn jumble(pieces: &'static str, setup: &str) {
+    let pieces = prop::collection::vec(prop::sample::select(pieces.split_whitespace().collect::<Vec<_>>()), 0..60);
     for_some(
         1500,
         (pieces, prop::sample::select(Dialect::ALL.to_vec()), any::<bool>()),
         |(pieces, dialect, chosen)| {
-            let mut case = case(dialect, &pieces.join(" ")).radius(2.0).set("limits.repeats=300 limits.time_h=0.002");
+            let mut case = case(
+                dialect,
+                &format!("{} {}", if setup.is_empty() { "" } else { "G18 G0 X30. Z2. F.5 |" }, pieces.join(" ")),
+            )
+            .radius(2.0)
+            .set("limits.repeats=300 limits.time_h=0.002")
+            .setup(setup);
             case.settings.setup.dialect = chosen.then_some(dialect);
             let is_finite =
                 |motion: &crate::interp::Move| motion.segment.travel().is_finite() && motion.speed_per_feed.is_finite();

@@ -5,3 +5,4 @@ mod live;
 mod origin;
 mod probing;
 mod stock;
+mod turning;

@@ -44,10 +44,11 @@ fn slots_rings_grooves_and_holes_have_their_exact_volumes() {
 #[test]
 fn a_fast_bore_comes_out_as_small_as_the_servo_makes_it() {
     let radius_mm = |feed: u32| {
-        let field = cut("flat:10", &format!("G0 X21. Y20. | G1 Z-2. | G64 G2 I4. F{feed}. | I4. | I4. | G1 Z5."))
+        let stock = cut("flat:10", &format!("G0 X21. Y20. | G1 Z-2. | G64 G2 I4. F{feed}. | I4. | I4. | G1 Z5."))
             .figures()
             .stock
             .unwrap();
+        let field = stock.field().unwrap();
         (0..1000)
             .map(|step| f64::from(step) / 100.0)
             .find(|&out_mm| field.top_at([25.0 + out_mm, 20.0].into()) == Some(0.0))
@@ -86,10 +87,35 @@ fn each_crash_has_a_near_miss() {
 }
 
 #[test]
-fn a_relieved_shank_may_follow_the_flutes_down() {
+fn a_shank_that_is_no_wider_may_follow_the_flutes_down() {
     let text = "G0 X-9. Y20. | Z-8. | G1 X9. | X-9. | Z-16. | X9.";
-    cut("flat:6,flutes=10,shank=5.5", text).finds("");
-    cut("flat:6,flutes=10", text).finds("deeper-than-flutes @8");
+    cut("flat:6,flutes=10", text).finds("");
+    cut("flat:6,flutes=10,shank=8", text).finds("holder-in-stock @8");
+}
+
+#[test]
+fn a_rounded_corner_excuses_a_graze_of_its_wall_and_no_dip_in_the_floor() {
+    let pocket = "G0 X10. Y10. | G1 Z-5. | G64 X40. F1500. | Y18. | X10. | Y10. | G0 Z5. | X40. Y18. |";
+    cut("flat:10", &format!("{pocket} Z-5.")).finds("");
+    cut("flat:10", &format!("{pocket} Z-5.1")).finds("rapid-in-stock @11");
+}
+
+#[test]
+fn a_crash_is_laid_to_the_right_line_and_never_to_a_guess() {
+    cut("flat:6", "G64 G0 X9. Y9. | G1 Z-2. | X20. | M5 | X30.").finds("stopped-in-stock @7, spindle-stopped @7");
+    let on_mill =
+        |text: &str, setup: &str| with_block(fanuc(text), "flat:6").setup("machine: \"mill\"").setup(setup).report();
+    let tall = on_mill("G0 X9. Y9. | Z330.", "stock: box(from_mm: (0, 0, 0), to_mm: (50, 40, 320))");
+    assert!(tall.findings.is_empty());
+    let clamp = "fixtures: [box(from_mm: (60, -9, 0), to_mm: (80, 99, 15))]";
+    assert_eq!(on_mill("G0 Z5. | X9. Y9.", clamp).verdict, Verdict::Passed);
+    assert_eq!(on_mill("G0 Z5. | X70. Y9.", clamp).verdict, Verdict::Failed);
+    let tapped = |depth: &str| {
+        cut("drill:5", &format!("G81 X9. Y9. Z-12. R1. | G80 T2 M6 | G43 H2 M3 G84 Z-{depth} R2. F1000."))
+            .setup("tools: {2: (shape: tap, diameter_mm: 6)}")
+    };
+    tapped("10.").finds("");
+    tapped("12.").finds("tap-in-solid @5");
 }
 
 #[test]
@@ -116,6 +142,7 @@ fn leaving_a_cut_or_going_back_into_it_is_no_crash_on_any_machine() {
 fn what_the_model_cannot_hold_is_said_and_makes_later_crashes_unsure() {
     for (tool, text) in [
         ("", "G1 X9. Y9. Z-2."),
+        ("flat:0.03", "G1 X9. Y9. Z-2."),
         ("undercut:9", "G1 X9. Y9. Z-2."),
         ("flat:6", "G1 X9. Y9. Z-2. A90."),
         ("flat:6", "G1 X9. Y9. Z-1. | G55 X12."),
@@ -128,7 +155,7 @@ fn what_the_model_cannot_hold_is_said_and_makes_later_crashes_unsure() {
     guessed.settings.setup.guessed_stock = guessed.settings.setup.stock.take();
     let mut run = guessed.run();
     run.finish(&mut ());
-    assert!(run.stock().unwrap().0.top_at([9.0; 2].into()) < Some(-1.9));
+    assert!(run.stock().unwrap().0.field().unwrap().top_at([9.0; 2].into()) < Some(-1.9));
     assert!(run.report().findings.is_empty() && run.report().figures.unwrap().stock.is_none());
 }
 

@@ -1,9 +1,9 @@
-//! A camera that orbits a point, with Z up.
+//! A camera that orbits a point, with Z up; or for a lathe with Z to the right and X away from the operator.
 
 use std::f64::consts::{FRAC_PI_2, PI};
 
 use egui::{Pos2, Rect, Vec2};
-use glam::{DVec2, DVec3};
+use glam::{DVec2, DVec3, Vec3Swizzles};
 
 /// In perspective, the eye is this many half heights of the view from its centre.
 const EYE_DISTANCE: f64 = 4.0;
@@ -27,6 +27,7 @@ pub(in crate::ui) struct Camera {
     /// At the centre.
     pub half_height_mm: f64,
     pub has_perspective: bool,
+    pub is_at_lathe: bool,
     /// Where it is shown.
     pub frame: Rect,
 }
@@ -34,8 +35,15 @@ pub(in crate::ui) struct Camera {
 impl Default for Camera {
     fn default() -> Self {
         let frame = Rect::from_min_size(Pos2::ZERO, Vec2::splat(100.0));
-        let mut camera =
-            Self { centre: DVec3::ZERO, yaw: 0.0, pitch: 0.0, half_height_mm: 50.0, has_perspective: true, frame };
+        let mut camera = Self {
+            centre: DVec3::ZERO,
+            yaw: 0.0,
+            pitch: 0.0,
+            half_height_mm: 50.0,
+            has_perspective: true,
+            is_at_lathe: false,
+            frame,
+        };
         camera.turn_to(Viewpoint::Corner);
         camera
     }
@@ -55,7 +63,8 @@ impl Camera {
     pub fn axes(&self) -> [DVec3; 3] {
         let right = DVec2::from_angle(self.yaw);
         let forward = (right.perp() * self.pitch.cos()).extend(-self.pitch.sin());
-        [right.extend(0.0), right.extend(0.0).cross(forward), forward]
+        let axes = [right.extend(0.0), right.extend(0.0).cross(forward), forward];
+        if self.is_at_lathe { axes.map(DVec3::yzx) } else { axes }
     }
 
     /// Things shrink by one plus this times their depth.

@@ -1,17 +1,19 @@
 //! Triangles and lines, laid out as the shaders read them.
 
 use std::f32::consts::TAU;
+use std::ops::Range;
 
 use egui::Color32;
-use glam::{BVec3, DVec3, Vec2, Vec3};
+use glam::{BVec3, DVec2, DVec3, Vec2, Vec3};
 
 use super::Batch;
 use crate::stock::{Cutter, Outline, Part, Prism};
+use crate::ui::theme::{FLUTES, HOLDER};
 
 /// The floats of a vertex (place, normal, colour), and of a line (two ends, colour, width).
 pub(super) const VERTEX: usize = 10;
 pub(super) const LINE: usize = 11;
-const FACETS: u16 = 64;
+const FACETS: f32 = 64.0;
 /// How far the uppermost body of a tool is drawn.
 const SHOWN_ABOVE_MM: f64 = 35.0;
 
@@ -65,21 +67,41 @@ impl Solids {
         }
     }
 
-    /// Turns `outline`, of radii and heights, about an upright axis through `origin`.
+    /// Turns `outline`, of radii and heights, about an axis along Z through `origin`.
     fn add_round(&mut self, origin: Vec3, outline: &[[f64; 2]], colour: Color32) {
         for pair in outline.windows(2) {
-            let [from, to] = [pair[0], pair[1]].map(|point| Vec2::from(point.map(|size| size as f32)));
-            for (point, facet) in (0..FACETS).flat_map(|facet| {
-                [(from, 0), (to, 0), (to, 1), (from, 0), (to, 1), (from, 1)].map(|(point, side)| (point, facet + side))
-            }) {
-                let out = Vec2::from_angle(TAU * f32::from(facet) / f32::from(FACETS));
+            self.add_band(
+                origin,
+                [pair[0], pair[1]].map(|[radius_mm, z_mm]| DVec2::new(z_mm, radius_mm)),
+                0.0..TAU,
+                colour,
+            );
+        }
+    }
+
+    /// Turns an edge, whose ends are Z and a radius, through some angles from +X.
+    pub fn add_band(&mut self, origin: Vec3, edge: [DVec2; 2], angles_rad: Range<f32>, colour: Color32) {
+        let ([from, to], sweep_rad) = (edge.map(|end| end.as_vec2()), angles_rad.end - angles_rad.start);
+        let facets = (sweep_rad / TAU * FACETS).ceil();
+        for facet in 0..facets as u16 {
+            let outs = [facet, facet + 1]
+                .map(|facet| Vec2::from_angle(angles_rad.start + sweep_rad * f32::from(facet) / facets));
+            for (point, out) in
+                [(from, 0), (to, 0), (to, 1), (from, 0), (to, 1), (from, 1)].map(|(point, side)| (point, outs[side]))
+            {
                 self.vertex(
-                    origin + (out * point.x).extend(point.y),
-                    (out * (to.y - from.y)).extend(from.x - to.x),
+                    origin + (out * point.y).extend(point.x),
+                    (out * (to.x - from.x)).extend(from.y - to.y),
                     colour,
                 );
             }
         }
+    }
+
+    /// A convex face.
+    pub fn add_face(&mut self, corners: impl IntoIterator<Item = Vec3>, colour: Color32) {
+        let corners = Vec::from_iter(corners);
+        corners.windows(2).skip(1).for_each(|pair| self.add_triangle([corners[0], pair[0], pair[1]], colour));
     }
 
     pub fn add_prism(&mut self, prism: &Prism, colour: Color32) {
@@ -90,7 +112,7 @@ impl Solids {
         self.add_round(centre.as_vec2().extend(0.0), &outline, colour);
     }
 
-    pub fn add_tool(&mut self, cutter: &Cutter, tip: DVec3, flutes: Color32) {
+    pub fn add_tool(&mut self, cutter: &Cutter, tip: DVec3) {
         let bodies = Vec::from_iter(cutter.bodies());
         for (index, &(part, above_mm, profile)) in bodies.iter().enumerate() {
             let up_to_mm = bodies.get(index + 1).map_or(above_mm + SHOWN_ABOVE_MM, |next| next.1);
@@ -99,8 +121,8 @@ impl Solids {
             let outline = Vec::from_iter(underside.chain([[profile.radius_mm, up_to_mm], [0.0, up_to_mm]]));
             let colour = match part {
                 Part::Shank => Color32::from_gray(190),
-                Part::Holder => Color32::from_rgb(0x5a, 0x60, 0x6b),
-                Part::Flutes | Part::AboveFlutes => flutes,
+                Part::Holder => HOLDER,
+                Part::Flutes | Part::AboveFlutes => FLUTES,
             };
             self.add_round(tip.as_vec3(), &outline, colour);
         }

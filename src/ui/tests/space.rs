@@ -9,7 +9,7 @@ const SLOT: &str =
 const BLOCK: &str = "(STOCK MIN X-20. Y-15. Z-10.)\n(STOCK MAX X20. Y15. Z0.)\n";
 
 fn live_height_mm(app: &App) -> Option<f64> {
-    app.verify.snapshot.drawing.as_ref()?.stock.as_ref()?.top_at([15.0, 0.0].into())
+    app.verify.snapshot.drawing.as_ref()?.stock.as_ref()?.field()?.top_at([15.0, 0.0].into())
 }
 
 #[test]
@@ -45,4 +45,19 @@ fn a_guessed_stock_is_marked_raises_nothing_and_can_be_saved() {
     let path = window.give_path("part.stl", "Save file");
     window.wait(|_| std::fs::metadata(&path).is_ok_and(|about| about.len() > 0));
     stl_io::read_stl(&mut std::fs::File::open(path).unwrap()).unwrap().validate().unwrap();
+}
+
+#[test]
+fn a_lathe_reads_out_diameters_and_plots_its_half_section() {
+    let mut window = Window::with("G50 S2000\nT0101 G97 S900 M3\nG0 X40. Z2.\nG1 Z-30. F.3\nX50.\nM30\n");
+    window.click("Guess a stock");
+    window.wait_for_verdict();
+    assert!(window.shows("Cut away") && window.shows("40 to 50 mm") && !window.shows("CUTS IN Y"));
+    window.set("Cycle", 99.0);
+    window.wait_until(|app| app.verify.snapshot.cycle == crate::worker::Cycle::Ended);
+    window.harness.run_steps(2);
+    assert!(window.shows("50.000") && window.shows("-350.000"));
+    window.click("Plane");
+    window.click("Tool path");
+    assert!(!window.shows("Across"));
 }

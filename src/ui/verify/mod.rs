@@ -3,7 +3,9 @@
 mod choices;
 mod editing;
 mod findings;
+mod half_section;
 mod highlight;
+mod lathe_solids;
 mod listing;
 mod paint;
 mod panel;
@@ -25,6 +27,7 @@ use crate::config::Change;
 use crate::finding::Place;
 use crate::geometry::Units;
 use crate::run::Settings;
+use crate::stock::Station;
 use crate::worker::{Controls, Cycle, LiveMachine, Preview, Previewer, Snapshot};
 use listing::Listing;
 use plot::PathPlot;
@@ -146,6 +149,25 @@ impl Verify {
         self.units.or(of_program).or(self.preview.job.as_ref().map(|job| job.units)).unwrap_or_default()
     }
 
+    fn is_lathe(&self) -> bool {
+        self.preview.job.as_ref().is_some_and(|job| job.machine.is_lathe())
+    }
+
+    /// The lathe's tool that is at work.
+    fn station(&self) -> Option<&Station> {
+        self.preview.job.as_ref()?.turret.get(&self.snapshot.readouts.status.tool)
+    }
+
+    fn is_tailstock_back(&self) -> bool {
+        self.snapshot.drawing.is_some() && self.snapshot.readouts.status.modes.is_tailstock_back
+    }
+
+    /// Where the tool's tip really is on the part.
+    fn live_tip(&self) -> glam::DVec3 {
+        let tip = self.snapshot.readouts.actual - self.snapshot.readouts.status.part_zero;
+        if self.is_lathe() { tip.xyz() } else { tip.wrapped_on_part() }
+    }
+
     /// Takes in what the workers have sent, and redraws after an edit.
     pub fn keep_up(&mut self, ui: &Ui, document: &Document) {
         let now_s = ui.input(|input| input.time);
@@ -162,6 +184,7 @@ impl Verify {
                 self.machine.load(preview.job.clone());
             }
             self.preview = preview;
+            self.plot.suit(self.is_lathe());
         }
         if let Some(snapshot) = self.machine.poll() {
             if snapshot.cycle != Cycle::Ready && snapshot.readouts.place != self.snapshot.readouts.place {
@@ -209,9 +232,11 @@ impl Verify {
         ui.separator();
         if self.is_3d {
             self.show_space_toolbar(ui);
-            self.show_stock_menu(ui, document);
         } else {
             self.plot.show_toolbar(ui, &self.preview.drawing.commanded);
+        }
+        if self.is_3d || self.is_lathe() {
+            self.show_stock_menu(ui, document);
         }
     }
 

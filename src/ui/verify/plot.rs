@@ -6,7 +6,7 @@ use glam::DVec2;
 
 use super::paint::{Pens, Projection, paint_line, paint_scene, paint_track, pick, prism_corners};
 use super::shading::Shading;
-use super::{Mode, Verify};
+use super::{Mode, Verify, half_section};
 use crate::geometry::{Axis, Units, trimmed};
 use crate::stock::Scene;
 use crate::ui::chart::with_round_ticks;
@@ -39,6 +39,8 @@ const ORIGINS: [(&str, [f64; 2]); 5] = [
 #[derive(Debug)]
 pub(super) struct PathPlot {
     axes: [Axis; 2],
+    /// A lathe's X is labelled as a diameter.
+    is_of_lathe: bool,
     /// In mm, or degrees.
     centre: DVec2,
     points_per_mm: f64,
@@ -57,6 +59,7 @@ impl Default for PathPlot {
     fn default() -> Self {
         Self {
             axes: [Axis::X, Axis::Y],
+            is_of_lathe: false,
             centre: DVec2::ZERO,
             points_per_mm: LIFE_SIZE,
             is_fitted: true,
@@ -79,16 +82,31 @@ impl PathPlot {
         }
     }
 
+    pub fn suit(&mut self, is_lathe: bool) {
+        if std::mem::replace(&mut self.is_of_lathe, is_lathe) != is_lathe {
+            (self.axes, self.is_fitted) = (if is_lathe { half_section::AXES } else { Self::default().axes }, true);
+        }
+    }
+
+    fn is_half_section(&self) -> bool {
+        self.is_of_lathe && self.axes == half_section::AXES
+    }
+
     fn size(&self) -> DVec2 {
         DVec2::new(self.size.x.into(), self.size.y.into()).max(DVec2::ONE)
     }
 
-    fn fit(&mut self, track: &Track, scene: Option<&Scene>) {
+    fn fit(&mut self, track: &Track, scene: Option<&Scene>, billet: Option<[[f64; 2]; 2]>) {
         let solids = scene
             .iter()
             .flat_map(|scene| scene.stock.iter().chain(&scene.fixtures))
             .filter_map(|prism| prism_corners(prism, &prism.outline, self.axes));
-        let corners = track.plotted_bounds(self.axes).into_iter().chain(solids).map(|corners| corners.map(DVec2::from));
+        let corners = track
+            .plotted_bounds(self.axes)
+            .into_iter()
+            .chain(solids)
+            .chain(billet)
+            .map(|corners| corners.map(DVec2::from));
         let [low, high] =
             corners.reduce(|a, b| [a[0].min(b[0]), a[1].max(b[1])]).unwrap_or([-50.0, 50.0].map(DVec2::splat));
         self.centre = low.midpoint(high);
@@ -107,7 +125,8 @@ impl PathPlot {
 
     pub fn show_toolbar(&mut self, ui: &mut Ui, track: &Track) {
         let bounds = track.all_bounds();
-        for (index, name) in ["Across", "Up"].into_iter().enumerate() {
+        let is_flat = self.is_half_section() && bounds.size(Axis::Y) == 0.0;
+        for (index, name) in ["Across", "Up"].into_iter().enumerate().filter(|_| !is_flat) {
             let (label, before) = (ui.weak(name), self.axes);
             let choice =
                 ComboBox::from_id_salt(name).width(34.0).selected_text(before[index].to_string()).show_ui(ui, |ui| {
@@ -121,7 +140,9 @@ impl PathPlot {
             }
             self.is_fitted |= self.axes != before;
         }
-        ui.separator();
+        if !is_flat {
+            ui.separator();
+        }
         self.is_fitted |= ui
             .selectable_label(self.is_fitted, "Fit")
             .on_hover_text("Show all the cuts; or double-click the plot")
@@ -158,7 +179,11 @@ impl PathPlot {
 
     /// Draws the grid, and gives the projection that goes with it.
     fn show_grid(&mut self, ui: &mut Ui, units: Units) -> (Response, Rect, Projection) {
-        let unit_mm = DVec2::from(self.axes.map(|axis| if axis.is_rotary() { 1.0 } else { units.mm() }));
+        let unit_mm = DVec2::from(self.axes.map(|axis| match axis {
+            Axis::X if self.is_of_lathe => units.mm() / 2.0,
+            Axis::X | Axis::Y | Axis::Z => units.mm(),
+            Axis::A | Axis::B | Axis::C => 1.0,
+        }));
         let half = self.size() / 2.0 / self.points_per_mm;
         let bounds =
             PlotBounds::from_min_max(((self.centre - half) / unit_mm).into(), ((self.centre + half) / unit_mm).into());
@@ -207,7 +232,8 @@ impl Verify {
         let (palette, units) = (Palette::of(ui), self.units());
         let whole = &self.preview.drawing;
         if self.plot.is_fitted {
-            self.plot.fit(&whole.commanded, self.preview.job.as_ref().map(|job| &job.scene));
+            let billet = self.half_section_corners().filter(|_| self.plot.is_half_section());
+            self.plot.fit(&whole.commanded, self.preview.job.as_ref().map(|job| &job.scene), billet);
         }
         let (response, frame, projection) = self.plot.show_grid(ui, units);
         self.plot.pan_and_zoom(ui, &response, frame);
@@ -219,6 +245,9 @@ impl Verify {
         }
         if let Some(job) = &self.preview.job {
             paint_scene(&painter, &projection, &job.scene, palette.faint);
+        }
+        if self.plot.is_half_section() {
+            self.paint_half_section(&painter, &projection, palette);
         }
         let live = self.snapshot.drawing.as_ref().filter(|_| self.mode == Mode::MachineAndDraw);
         if live.is_some() {
@@ -235,6 +264,14 @@ impl Verify {
         }
         if live.is_some() {
             self.paint_tool(&painter, &projection, palette);
+        }
+        for crash in self.crashes().filter(|_| self.plot.axes.iter().all(|axis| !axis.is_rotary())) {
+            self.paint_crash(
+                &painter,
+                crash,
+                projection.on_screen(self.plot.axes.map(|axis| crash.point[axis as usize])),
+                palette,
+            );
         }
         self.paint_legend(&painter, frame, palette);
         let picked = response
@@ -275,7 +312,11 @@ impl Verify {
     /// The tool where the slides really are: its diameter from above, and a cross from any side.
     fn paint_tool(&self, painter: &Painter, projection: &Projection, palette: &Palette) {
         let readouts = &self.snapshot.readouts;
-        let tip = Vertex::new(readouts.actual - readouts.status.part_zero, readouts.place, Pen::Up);
+        let tip = if self.is_lathe() { self.live_tip().into() } else { readouts.actual - readouts.status.part_zero };
+        let tip = Vertex::new(tip, readouts.place, Pen::Up);
+        if self.plot.is_half_section() {
+            self.paint_turning_tool(painter, projection);
+        }
         let (at, stroke) = (projection.on_screen(tip.plotted(projection.axes)), Stroke::new(1.5, palette.text));
         let tool = self.preview.job.as_ref().and_then(|job| job.tool(readouts.status.tool));
         if let Some(tool) = tool.filter(|_| projection.axes.iter().all(|&axis| axis <= Axis::Y)) {
@@ -311,7 +352,10 @@ impl Verify {
             at.x = rect.right() + 1.5 * GAP;
         };
         entries.into_iter().filter(|entry| entry.0).for_each(|(_, text, colour)| write(text, colour));
-        let name = |axis: Axis| format!("{axis}, {}", if axis.is_rotary() { "degrees" } else { self.units().symbol() });
+        let name = |axis: Axis| match axis {
+            Axis::X if plot.is_of_lathe => format!("X, {} of diameter", self.units().symbol()),
+            _ => format!("{axis}, {}", if axis.is_rotary() { "degrees" } else { self.units().symbol() }),
+        };
         let caption = format!("across {}   up {}", name(plot.axes[0]), name(plot.axes[1]));
         painter.text(frame.right_bottom() - vec2(GAP, GAP / 2.0), Align2::RIGHT_BOTTOM, caption, font, palette.faint);
     }

@@ -11,24 +11,25 @@ impl Verify {
     pub(super) fn show_readouts(&self, ui: &mut Ui, zoom: f32) {
         let (readouts, units) = (&self.snapshot.readouts, self.units());
         let (status, bounds) = (&readouts.status, self.preview.drawing.commanded.all_bounds());
-        let axes: Vec<_> = Axis::ALL.into_iter().filter(|&axis| !axis.is_rotary() || bounds.size(axis) > 0.0).collect();
-        let positions = [("Work", readouts.commanded - status.work_zero), ("Machine", readouts.commanded)];
+        let machine = self.preview.job.as_ref().map(|job| &job.machine);
+        let main_axes = machine.map_or(&Axis::LINEAR[..], |machine| machine.main_axes());
+        let is_shown =
+            |axis: &Axis| main_axes.contains(axis) || bounds.size(*axis) > 0.0 || readouts.commanded[*axis] != 0.0;
+        let (axes, shown) = (Vec::from_iter(Axis::ALL.into_iter().filter(is_shown)), |pose| {
+            machine.map_or(pose, |machine| machine.shown(pose))
+        });
+        let positions =
+            [("Work", shown(readouts.commanded - status.work_zero)), ("Machine", shown(readouts.commanded))];
         show_table(ui, positions, &axes, units, 16.0 * zoom, zoom);
-        show_table(
-            ui,
-            [("To go", readouts.to_go), ("Following error", readouts.following_error)],
-            &axes,
-            units,
-            13.0 * zoom,
-            zoom,
-        );
+        let distances = [("To go", shown(readouts.to_go)), ("Following error", shown(readouts.following_error))];
+        show_table(ui, distances, &axes, units, 13.0 * zoom, zoom);
         ui.add_space(GAP / 2.0);
         let spindle = match readouts.spindle_rpm {
             0.0 => "stopped".into(),
             rpm => format!("{} rpm {}", trimmed(rpm.abs(), 0), if rpm > 0.0 { "CW" } else { "CCW" }),
         };
         let tool = match (status.tool, self.preview.job.as_ref().and_then(|job| job.tools.get(&status.tool))) {
-            (number, Some(tool)) => format!("T{number} {} Ø{}", tool.shape, units.show(tool.diameter_mm)),
+            (number, Some(tool)) => format!("T{number} {}", tool.describe(units)),
             (0, None) => "none".into(),
             (number, None) => format!("T{number}"),
         };

@@ -8,19 +8,18 @@ use glam::DVec3;
 
 use super::shading::Shading;
 use super::staging::{Style, TrackLines, around, fixtures};
-use super::{Mode, Verify};
+use super::{Mode, Verify, lathe_solids};
 use crate::geometry::Axis;
 use crate::interp::Job;
-use crate::stock::{Cutter, Field, Profile};
+use crate::stock::{Bodies, Cutter, Profile, Section, Stock};
 use crate::ui::document::Document;
 use crate::ui::space::shapes::{Lines, Solids};
 use crate::ui::space::{Batch, Camera, Gpu, Picture, Viewpoint};
 use crate::ui::theme::{GAP, Palette, STOCK_COLOURS};
-use crate::worker::{Drawing, Pen, Vertex};
+use crate::worker::Drawing;
 
 /// A path of more lines than this would hide the stock, and is left out until it is asked for.
 const DENSE_LINES: u32 = 5000;
-const FLUTES: Color32 = Color32::from_rgb(0xe6, 0xb8, 0x4a);
 
 pub(super) struct Space {
     gpu: Option<Gpu>,
@@ -32,10 +31,13 @@ pub(super) struct Space {
     shows_stock: bool,
     shows_travel: bool,
     pub colours_by_depth: bool,
+    pub is_cut_away: bool,
     /// The points on the stock that have been clicked: none, one or two.
     pub measured: Vec<DVec3>,
     tracks: [TrackLines; 2],
-    fixtures: Option<(Arc<Job>, Batch)>,
+    /// Each with what it was made from.
+    fixtures: Option<(Arc<Job>, bool, Batch)>,
+    turned: Option<(Arc<Section>, bool, Batch)>,
 }
 
 impl Space {
@@ -51,7 +53,9 @@ impl Space {
             colours_by_depth: false,
             measured: Vec::new(),
             tracks: Default::default(),
+            is_cut_away: true,
             fixtures: None,
+            turned: None,
         }
     }
 
@@ -59,7 +63,7 @@ impl Space {
         (self.is_fitted, self.shows_path, self.measured) = (true, None, Vec::new());
     }
 
-    fn steer(&mut self, ui: &Ui, response: &Response, stock: Option<&Field>) {
+    fn steer(&mut self, ui: &Ui, response: &Response, stock: Option<&Stock>) {
         let (before, drag) = (self.camera, response.drag_delta());
         if response.dragged_by(PointerButton::Primary) && !ui.input(|input| input.modifiers.shift) {
             self.camera.orbit(drag);
@@ -68,8 +72,8 @@ impl Space {
         }
         let zoom = ui.input(|input| input.zoom_delta() * (input.smooth_scroll_delta().y / 300.0).exp());
         if let Some(pointer) = response.hover_pos().filter(|_| zoom != 1.0) {
-            let (origin, direction) = self.camera.ray(pointer);
-            self.camera.zoom(zoom.into(), pointer, stock.and_then(|stock| stock.first_hit(origin, direction)));
+            let surface = stock.and_then(|stock| stock.first_hit(self.camera.ray(pointer).into(), self.is_cut_away));
+            self.camera.zoom(zoom.into(), pointer, surface);
         }
         if before != self.camera || response.double_clicked() {
             self.is_fitted = response.double_clicked();
@@ -83,7 +87,7 @@ impl Verify {
         self.snapshot.drawing.as_ref().filter(|_| self.mode == Mode::MachineAndDraw).unwrap_or(&self.preview.drawing)
     }
 
-    pub(super) fn stock_on_show(&self) -> Option<Arc<Field>> {
+    pub(super) fn stock_on_show(&self) -> Option<Stock> {
         self.drawing().stock.clone().filter(|_| self.space.shows_stock)
     }
 
@@ -91,13 +95,13 @@ impl Verify {
         let is_sparse = || {
             self.preview.drawing.commanded.chunks.iter().map(|chunk| chunk.level_sizes[0]).sum::<u32>() < DENSE_LINES
         };
-        self.space
-            .shows_path
-            .unwrap_or_else(|| self.stock_on_show().is_none() || self.plot.coloured_by.is_some() || is_sparse())
+        self.space.shows_path.unwrap_or_else(|| {
+            self.stock_on_show().is_none() || self.plot.coloured_by.is_some() || (is_sparse() && !self.is_lathe())
+        })
     }
 
     pub(super) fn show_space_toolbar(&mut self, ui: &mut Ui) {
-        let (mut shows_path, space) = (self.is_path_on_show(), &mut self.space);
+        let (mut shows_path, is_lathe, space) = (self.is_path_on_show(), self.is_lathe(), &mut self.space);
         space.is_fitted |= ui
             .selectable_label(space.is_fitted, "Fit")
             .on_hover_text("Show it all; or double-click the view")
@@ -121,19 +125,25 @@ impl Verify {
         });
         ui.menu_button("Colour", |ui| {
             self.plot.show_colour_choice(ui);
-            ui.separator();
-            ui.radio_value(&mut space.colours_by_depth, false, "Stock by tool");
-            ui.radio_value(&mut space.colours_by_depth, true, "Stock by depth");
+            if !is_lathe {
+                ui.separator();
+                ui.radio_value(&mut space.colours_by_depth, false, "Stock by tool");
+                ui.radio_value(&mut space.colours_by_depth, true, "Stock by depth");
+            }
         });
         if ui.checkbox(&mut shows_path, "Path").changed() {
             space.shows_path = Some(shows_path);
+        }
+        if is_lathe {
+            ui.checkbox(&mut space.is_cut_away, "Cut away");
         }
     }
 
     /// What the tip can reach with the tool now in the spindle.
     fn envelope(&self) -> Option<[DVec3; 2]> {
         let travel = self.preview.job.as_ref().filter(|_| self.space.shows_travel)?.machine.axes.travel();
-        Some([travel.min, travel.max].map(|corner| (corner - self.snapshot.readouts.status.part_zero).xyz()))
+        let corners = [travel.min, travel.max].map(|corner| (corner - self.snapshot.readouts.status.part_zero).xyz());
+        Some(if self.is_lathe() { corners.map(|corner| corner.with_y(0.0)) } else { corners })
             .filter(|corners| corners.iter().all(|corner| corner.is_finite()))
     }
 
@@ -141,7 +151,9 @@ impl Verify {
         let track = &self.preview.drawing.commanded;
         let cuts = track.plotted_bounds([Axis::X, Axis::Y]).zip(track.plotted_bounds([Axis::X, Axis::Z]));
         let cuts = cuts.map(|(above, aside)| [0, 1].map(|end| DVec3::new(above[end][0], above[end][1], aside[end][1])));
-        let solids = self.preview.job.iter().flat_map(|job| job.scene.corners());
+        let turned = self.turned_corners();
+        let solids =
+            self.preview.job.iter().filter(|_| turned.is_none()).flat_map(|job| job.scene.corners()).chain(turned);
         let corners = around(cuts.into_iter().chain(solids).chain(self.envelope()));
         self.space.camera.fit(corners.unwrap_or([-50.0, 50.0].map(DVec3::splat)));
     }
@@ -153,8 +165,8 @@ impl Verify {
         );
         response.widget_info(|| WidgetInfo::labeled(Role::Pane, true, "3D view"));
         let stock = self.stock_on_show();
-        self.space.camera.frame = frame;
-        self.space.steer(ui, &response, stock.as_deref());
+        (self.space.camera.frame, self.space.camera.is_at_lathe) = (frame, self.is_lathe());
+        self.space.steer(ui, &response, stock.as_ref());
         if self.space.is_fitted {
             self.fit_space();
         }
@@ -181,7 +193,7 @@ impl Verify {
         }
     }
 
-    fn picture(&mut self, stock: Option<Arc<Field>>, shading: Option<Shading>, palette: &Palette) -> Picture {
+    fn picture(&mut self, stock: Option<Stock>, shading: Option<Shading>, palette: &Palette) -> Picture {
         let (camera, drawing, mut lines) = (self.space.camera, self.drawing().clone(), Vec::new());
         let (unseen_mm, rapid) =
             (camera.mm_per_point() / 4.0, |colour| Some(colour).filter(|_| self.plot.shows_rapids));
@@ -207,9 +219,13 @@ impl Verify {
         lines.push(envelope.batch());
 
         let job = self.preview.job.clone();
-        let kept = self.space.fixtures.take().filter(|(old, _)| job.as_ref().is_some_and(|job| Arc::ptr_eq(job, old)));
-        self.space.fixtures = kept.or_else(|| job.clone().map(|job| (job.clone(), fixtures(&job))));
-        let solids = self.space.fixtures.iter().map(|(_, batch)| batch.clone()).chain([self.tool_shape()]).collect();
+        let section = if let Some(Stock::Turned(section)) = &stock { Some(section) } else { None };
+        let (is_tailstock_back, space) = (self.is_tailstock_back(), &mut self.space);
+        let fixed = [
+            kept(&mut space.fixtures, job.as_ref(), is_tailstock_back, fixtures),
+            kept(&mut space.turned, section, space.is_cut_away, lathe_solids::part),
+        ];
+        let solids = fixed.into_iter().flatten().chain([self.tool_shape()]).collect();
 
         let path = Some(self.preview.drawing.commanded.all_bounds()).filter(|bounds| !bounds.is_empty());
         let boxes =
@@ -220,7 +236,7 @@ impl Verify {
             camera,
             far_mm: 1.5 * low.distance(high) + 200.0,
             background: palette.well,
-            stock,
+            stock: stock.as_ref().and_then(Stock::field).cloned(),
             colours,
             solids,
             lines,
@@ -233,9 +249,28 @@ impl Verify {
         if self.snapshot.drawing.is_some() && self.mode == Mode::MachineAndDraw {
             let tool = self.preview.job.as_ref().and_then(|job| job.tool(readouts.status.tool));
             let needle = Cutter { profile: Profile::flat(0.4), ..Cutter::default() };
-            let tip = Vertex::new(readouts.actual - readouts.status.part_zero, readouts.place, Pen::Up).on_part;
-            solids.add_tool(&tool.map_or(needle, Cutter::of), tip.as_dvec3(), FLUTES);
+            match self.station() {
+                Some(station) if station.tool.shape.is_turning() => {
+                    lathe_solids::add_tool(&mut solids, &Bodies::of(station), self.live_tip().as_vec3());
+                }
+                station => solids.add_tool(
+                    &station.map(|station| &station.tool).or(tool).map_or(needle, Cutter::of),
+                    self.live_tip(),
+                ),
+            }
         }
         solids.batch()
     }
+}
+
+/// The batch that `make` gives, made again only if what it is made from has changed.
+fn kept<T>(
+    cache: &mut Option<(Arc<T>, bool, Batch)>,
+    from: Option<&Arc<T>>,
+    switch: bool,
+    make: fn(&T, bool) -> Batch,
+) -> Option<Batch> {
+    let from = from?;
+    cache.take_if(|(old, old_switch, _)| !Arc::ptr_eq(old, from) || *old_switch != switch);
+    Some(cache.get_or_insert_with(|| (from.clone(), switch, make(from, switch))).2.clone())
 }

@@ -17,15 +17,15 @@ const MOST_MARKED: usize = 200;
 const MOST_TOOLS_LISTED: usize = 7;
 
 impl Verify {
-    fn crashes(&self) -> impl Iterator<Item = &Crash> {
+    pub(super) fn crashes(&self) -> impl Iterator<Item = &Crash> {
         let figures = self.preview.report.iter().filter_map(|report| report.figures.as_ref());
         figures.flat_map(|figures| &figures.crashes).take(MOST_MARKED)
     }
 
     /// A crash marker or a move selects its line. The stock takes a point to measure from or to.
     pub(super) fn click_in_space(&mut self, at: Pos2, document: &mut Document) {
-        let (project, (origin, direction)) = (self.space.camera.projection(), self.space.camera.ray(at));
-        let on_stock = self.stock_on_show().and_then(|stock| stock.first_hit(origin, direction));
+        let (project, ray) = (self.space.camera.projection(), self.space.camera.ray(at));
+        let on_stock = self.stock_on_show().and_then(|stock| stock.first_hit(ray.into(), self.space.is_cut_away));
         let crash =
             self.crashes().find(|crash| project(crash.point).is_some_and(|marker| marker.distance(at) <= CRASH_RADIUS));
         match (crash.map(|crash| crash.place).or_else(|| self.move_at(at, on_stock)), on_stock) {
@@ -86,10 +86,7 @@ impl Verify {
             }
         }
         for (crash, at) in self.crashes().filter_map(|crash| Some((crash, project(crash.point)?))) {
-            let colour = if crash.is_sure { palette.error } else { palette.warning };
-            let rim = Stroke::new(if Some(crash.place) == self.selected { 3.0 } else { 1.0 }, palette.text);
-            painter.circle(at, CRASH_RADIUS, colour, rim);
-            painter.text(at, Align2::CENTER_CENTER, "!", FontId::monospace(14.0), palette.well);
+            self.paint_crash(painter, crash, at, palette);
         }
         if let [from, to] = self.space.measured[..] {
             line(from, to, Stroke::new(2.0, palette.travelled));
@@ -97,6 +94,13 @@ impl Verify {
         for at in self.space.measured.iter().filter_map(|&point| project(point)) {
             painter.circle(at, 4.0, palette.travelled, Stroke::new(1.0, palette.well));
         }
+    }
+
+    pub(super) fn paint_crash(&self, painter: &Painter, crash: &Crash, at: Pos2, palette: &Palette) {
+        let colour = if crash.is_error() { palette.error } else { palette.warning };
+        let rim = Stroke::new(if Some(crash.place) == self.selected { 3.0 } else { 1.0 }, palette.text);
+        painter.circle(at, CRASH_RADIUS, colour, rim);
+        painter.text(at, Align2::CENTER_CENTER, "!", FontId::monospace(14.0), palette.well);
     }
 
     /// The stock's colours and resolution along the top, and what has been measured along the bottom.
@@ -113,13 +117,13 @@ impl Verify {
             if self.preview.job.as_ref().is_some_and(|job| job.setup.stock.is_none()) {
                 ui.label(RichText::new("Guessed stock: no crash is judged.").small().color(palette.warning));
             }
-            ui.small(format!("Cells of {}", units.show(stock.cell_mm.max_element())));
+            ui.small(format!("Cells of {}", units.show(stock.cell_mm())));
             let tools = self
                 .drawing()
                 .tools_used
                 .iter()
                 .zip(&STOCK_COLOURS[1..])
-                .take(if self.space.colours_by_depth { 0 } else { MOST_TOOLS_LISTED });
+                .take(if self.space.colours_by_depth || self.is_lathe() { 0 } else { MOST_TOOLS_LISTED });
             for (tool, &colour) in tools.filter(|(tool, _)| **tool != 0) {
                 ui.label(RichText::new("■").small().color(colour));
                 ui.add_space(-4.0);
@@ -128,7 +132,16 @@ impl Verify {
         });
         let figures =
             |point: DVec3| point.to_array().map(|value_mm| trimmed(value_mm / units.mm(), units.decimals() - 1));
+        let turned = |point: DVec3| DVec3::new(2.0 * point.truncate().length(), 0.0, point.z);
         let text = match self.space.measured[..] {
+            [point] if self.is_lathe() => {
+                let [diameter, _, z] = figures(turned(point));
+                format!("Ø{diameter} Z{z}. Click another point to measure.")
+            }
+            [from, to] if self.is_lathe() => {
+                let [diameter, _, z] = figures(turned(to) - turned(from));
+                format!("ΔØ{diameter} ΔZ{z} {}", units.symbol())
+            }
             [point] => format!(
                 "X{} Y{} Z{}. Click another point to measure.",
                 figures(point)[0],

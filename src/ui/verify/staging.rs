@@ -9,11 +9,11 @@ use super::shading::Shading;
 use crate::interp::Job;
 use crate::ui::space::Batch;
 use crate::ui::space::shapes::{Lines, Solids};
+use crate::ui::theme::FIXTURE;
 use crate::worker::{Chunk, FINEST_MM, LEVELS, Pen, Track};
 
 /// The detail drops until a track has no more lines than this.
 const MOST_LINES: u32 = 120_000;
-const FIXTURE: Color32 = Color32::from_rgb(0x9a, 0x7b, 0x5c);
 const TABLE: Color32 = Color32::from_rgb(0x4a, 0x50, 0x59);
 
 /// How a track is drawn.
@@ -72,10 +72,11 @@ fn lines(chunk: &Chunk, style: &Style, least_weight_mm: f32) -> Batch {
 }
 
 /// The fixtures, and as much of the table as lies under everything else.
-pub(super) fn fixtures(job: &Job) -> Batch {
+pub(super) fn fixtures(job: &Job, is_tailstock_back: bool) -> Batch {
     let (mut solids, scene) = (Solids::default(), &job.scene);
     scene.fixtures.iter().for_each(|prism| solids.add_prism(prism, FIXTURE));
     scene.models.iter().flat_map(|model| &model.triangles).for_each(|&triangle| solids.add_triangle(triangle, FIXTURE));
+    scene.lathe.iter().for_each(|mounting| super::lathe_solids::add_mounting(&mut solids, mounting, is_tailstock_back));
     if let Some(top_mm) = scene.table_mm {
         let [low, high] = around(scene.corners()).unwrap_or([-50.0, 50.0].map(DVec3::splat));
         let margin_mm = 0.12 * low.distance(high);

@@ -1,16 +1,15 @@
 //! The Stock menu: a guess where none is known, the resolution, and saving the part.
 
 use std::path::PathBuf;
-use std::sync::Arc;
 
 use egui::containers::menu::{MenuButton, MenuConfig};
 use egui::{Button, DragValue, PopupCloseBehavior, Ui};
 
 use super::Verify;
-use crate::config::Solid;
+use crate::config::{Cylinder, Solid};
 use crate::geometry::Axis;
 use crate::run::Figures;
-use crate::stock::Field;
+use crate::stock::Stock;
 use crate::ui::document::Document;
 use crate::ui::prompt::{Answer, PathPrompt, Purpose};
 use crate::ui::rig::waker;
@@ -18,14 +17,14 @@ use crate::worker::Background;
 
 pub(super) struct Export {
     prompt: Option<PathPrompt>,
-    worker: Background<(PathBuf, Arc<Field>), ()>,
+    worker: Background<(PathBuf, Stock), ()>,
     path: PathBuf,
 }
 
 impl Export {
     pub fn new(context: &egui::Context) -> Self {
-        let worker = Background::start(waker(context), |(path, field): (PathBuf, Arc<Field>), _| {
-            field.save_stl(&path).map(Some).map_err(|error| format!("Cannot save {}: {error}.", path.display()))
+        let worker = Background::start(waker(context), |(path, stock): (PathBuf, Stock), _| {
+            stock.save_stl(&path).map(Some).map_err(|error| format!("Cannot save {}: {error}.", path.display()))
         });
         Self { prompt: None, worker, path: "part.stl".into() }
     }
@@ -44,10 +43,24 @@ impl Export {
     }
 }
 
-/// A block that holds the cuts, with its top at Z0 if they go through that.
+/// A block or a bar that holds the cuts, with its top at Z0 if they go through that.
 fn fitted_stock(figures: &Figures) -> Option<Solid> {
     let (low, high) =
         Some((figures.extents.min.xyz(), figures.extents.max.xyz())).filter(|_| !figures.extents.is_empty())?;
+    if figures.job.machine.is_lathe() {
+        // The cuts begin and end a little outside the bar.
+        let (diameter_mm, top_mm) = (
+            (2.0 * high.x.max(-low.x) - 1.0).max(1.0),
+            if low.z < 0.0 && high.z < 6.0 { high.z.clamp(0.0, 1.0) } else { high.z },
+        );
+        return Some(Solid::Bar(Cylinder {
+            x_mm: 0.0,
+            y_mm: 0.0,
+            diameter_mm,
+            top_mm,
+            height_mm: 1.15 * (top_mm - low.z) + 5.0,
+        }));
+    }
     let top_mm = if low.z < 0.0 && high.z > -2.0 { 0.0 } else { high.z.max(low.z + 0.2) };
     let margin_mm = (0.04 * figures.extents.size(Axis::X).max(figures.extents.size(Axis::Y))).max(4.0);
     let bottom_mm = low.z - (0.25 * (top_mm - low.z)).max(margin_mm / 2.0);
@@ -68,7 +81,7 @@ impl Verify {
             let mut guesses = setup.guessed_stock.is_some();
             if ui
                 .checkbox(&mut guesses, "Guess a stock")
-                .on_hover_text("None is known. Cut a block that fits the cuts, for the picture.")
+                .on_hover_text("None is known. Cut one that fits the cuts, for the picture.")
                 .changed()
             {
                 setup.guessed_stock = fitted_stock(figures).filter(|_| guesses);
@@ -77,8 +90,7 @@ impl Verify {
         if stock.is_some() || setup.cell_mm.is_some() {
             let stays_open = MenuConfig::new().close_behavior(PopupCloseBehavior::CloseOnClickOutside);
             MenuButton::new("Stock").config(stays_open).ui(ui, |ui| {
-                let mut cell_mm =
-                    setup.cell_mm.or(stock.as_ref().map(|stock| stock.cell_mm.max_element())).unwrap_or_default();
+                let mut cell_mm = setup.cell_mm.or(stock.as_ref().map(Stock::cell_mm)).unwrap_or_default();
                 ui.horizontal(|ui| {
                     let entry =
                         DragValue::new(&mut cell_mm).range(0.005..=5.0).speed(0.002).max_decimals(3).suffix(" mm");

@@ -4,7 +4,7 @@ use egui::{Frame, Grid, Popup, ProgressBar, RichText, Stroke, Ui};
 
 use super::Verify;
 use crate::finding::Verdict;
-use crate::geometry::{Axis, clock_time, trimmed};
+use crate::geometry::{clock_time, trimmed};
 use crate::run::{Activity, Timesheet};
 use crate::ui::document::Document;
 use crate::ui::theme::{GAP, Palette, caption};
@@ -48,9 +48,7 @@ impl Verify {
             ui.label(caption("Length ÷ feed"));
             ui.monospace(clock_time(figures.timesheet.all_tools().length_over_feed_s));
             ui.end_row();
-            if figures.extents.is_empty() {
-                return;
-            }
+            let Some([min, max]) = figures.shown_extents() else { return };
             ui.label(caption("Contour error"));
             let error = ui.link(RichText::new(units.show(figures.max_contour_error_mm)).monospace());
             let at = figures.max_contour_error_at;
@@ -60,15 +58,10 @@ impl Verify {
                 self.select(at, document);
             }
             ui.end_row();
-            for axis in Axis::LINEAR {
+            for &axis in figures.job.machine.main_axes() {
                 let figure = |value_mm: f64| trimmed(value_mm / units.mm(), units.decimals() - 1);
                 ui.label(caption(&format!("Cuts in {axis}")));
-                ui.monospace(format!(
-                    "{} to {} {}",
-                    figure(figures.extents.min[axis]),
-                    figure(figures.extents.max[axis]),
-                    units.symbol()
-                ));
+                ui.monospace(format!("{} to {} {}", figure(min[axis]), figure(max[axis]), units.symbol()));
                 ui.end_row();
             }
         });

@@ -51,7 +51,9 @@ fn the_cut_shows_where_it_is_and_hides_what_lies_behind_it() {
         Gpu::new(at_once(RenderState::create(&configuration, &instance, None, RendererOptions::default())).unwrap());
     let case = fanuc("T1 M6 | G43 H1 M3 G0 X10. Y20. Z5. | G1 Z-2. | X40. | G0 Z5.")
         .setup("stock: box(from_mm: (0, 0, -20), to_mm: (50, 40, 0)), tools: {1: (diameter_mm: 12)}");
-    let (uncut, cut) = (case.run().stock().unwrap().0, case.figures().stock.unwrap());
+    let (uncut, cut) = [case.run().stock().unwrap().0, case.figures().stock.unwrap()]
+        .map(|stock| stock.field().unwrap().clone())
+        .into();
 
     let (mut camera, mut post) = (Camera::default(), Solids::default());
     camera.frame = Rect::from_min_size(Pos2::ZERO, vec2(SIDE as f32, SIDE as f32));
@@ -61,7 +63,7 @@ fn the_cut_shows_where_it_is_and_hides_what_lies_behind_it() {
     colours[0] = Color32::RED;
     // The second picture is made by sending only the tiles that differ from the first.
     for (field, slot) in [(uncut, 'r'), (cut, 'g')] {
-        let (stock, colours, solids) = (Some(Arc::new(field)), Some(colours), solids.clone());
+        let (stock, colours, solids) = (Some(field), Some(colours), solids.clone());
         let picture =
             Picture { camera, far_mm: 300.0, background: Color32::BLACK, stock, colours, solids, lines: Vec::new() };
         let pixels = pixels(&mut gpu, &picture);
