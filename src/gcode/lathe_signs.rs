@@ -17,6 +17,10 @@ pub(super) struct LatheSigns {
     has_mill_codes: bool,
     votes_for_a: bool,
     votes_for_b: bool,
+    /// G90 and G91 as a mill has them, and the feed modes of system A.
+    has_distance_modes: bool,
+    has_g98_or_g99: bool,
+    pub homes_without_axes: bool,
 }
 
 impl LatheSigns {
@@ -32,6 +36,10 @@ impl LatheSigns {
             word.address == Address::T && matches!(written(word.span).as_bytes(), [_, b'0'..=b'9', _, _, b'0'..=b'9'])
         });
         for tenths in block.literals(Address::G).map(|code| (code * 10.0).round() as u32) {
+            let has_motion = || block.literals(Address::G).any(|code| code <= 3.0);
+            self.has_distance_modes |= tenths == 910 || (tenths == 900 && has_motion());
+            self.has_g98_or_g99 |= matches!(tenths, 980 | 990);
+            self.homes_without_axes |= tenths == 280 && !has_position && !has(Address::H);
             match tenths {
                 70 if !has_position => self.has_proof = true,
                 80 => self.has_habits |= !has(Address::P),
@@ -61,12 +69,16 @@ impl LatheSigns {
     }
 
     /// `only_zx` says that G18 is the one plane in the program.
-    pub fn is_likely(&self, only_zx: bool) -> bool {
+    pub fn is_likely(&self, only_zx: bool, feeds_by_turn: bool) -> bool {
+        if feeds_by_turn && !self.has_y && !self.has_mill_codes {
+            return true;
+        }
         let has_signs = self.has_words || (self.has_habits && !self.has_mill_codes);
         self.is_sure() || (!self.has_y && (self.threads_as_linuxcnc || (has_signs && (only_zx || !self.has_m6))))
     }
 
     pub fn code_system(&self) -> CodeSystem {
-        if self.votes_for_b && !self.votes_for_a { CodeSystem::B } else { CodeSystem::A }
+        let looks_like_b = self.votes_for_b || (self.has_distance_modes && !self.has_g98_or_g99);
+        if looks_like_b && !self.votes_for_a { CodeSystem::B } else { CodeSystem::A }
     }
 }

@@ -91,6 +91,11 @@ impl Numbers {
         self.whole_with_point + self.fractional > 0 && (!self.is_mostly_bare() || self.bare_are_small())
     }
 
+    /// Whether the feeds are too small for any machine to make in a minute.
+    pub fn feeds_by_turn(&self) -> bool {
+        median(&self.feeds).is_some_and(|feed| feed > 0.0 && feed <= 0.5)
+    }
+
     pub fn has_bare(&self) -> bool {
         !self.bare.is_empty()
     }

@@ -70,6 +70,11 @@ impl Survey {
             survey.clue(Dialect::Grbl, HINT + 2, "M02 and no O number");
         }
         if survey.is_turning() {
+            if [133, 134, 154].into_iter().any(|code| survey.uses_m(code)) {
+                survey.clue(Dialect::Haas, STRONG, "Haas's M codes");
+            } else if survey.lathe.homes_without_axes && survey.dialect().0.is_fanuc_like() {
+                survey.clue(Dialect::Haas, HINT, "G28 with no axis");
+            }
             let is_tape = survey.uses_g(990) || survey.addresses[Address::U.index()] || !survey.m_codes.contains(&2);
             survey.clue(if is_tape { Dialect::Fanuc } else { Dialect::LinuxCnc }, 2 * HINT, "its turning codes");
         }
@@ -315,7 +320,8 @@ impl Survey {
     }
 
     pub fn is_turning(&self) -> bool {
-        self.lathe.is_likely(self.uses_g(180) && !self.uses_g(170))
+        let feeds_by_turn = self.numbers.feeds_by_turn() && self.uses(Address::X) && self.uses(Address::Z);
+        self.lathe.is_likely(self.uses_g(180) && !self.uses_g(170), feeds_by_turn)
     }
 
     pub fn is_surely_turning(&self) -> bool {

@@ -13,7 +13,7 @@ impl Interpreter {
         let Some(system) = self.job.code_system else { return Ok(look_up(G_CODES, tenths, self.job.dialect)) };
         turning_g_code(tenths, self.job.dialect, system).map_err(|code| {
             let advice = match tenths {
-                910 => "Give distances with U and W.".into(),
+                910 => "Give distances with U and W, or set turning.code_system=b.".into(),
                 _ => format!("Elsewhere it means {}. Check the post.", code.description),
             };
             let message = format!("This lathe has no {}.", code_name('G', tenths));

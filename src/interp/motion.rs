@@ -48,6 +48,9 @@ impl Interpreter {
             Motion::Line if self.job.code_system.is_some() && words.has(Address::LINE_ANGLE) => {
                 return self.line_by_angle(words);
             }
+            Motion::Boxed(cycle) if words.has_any([Address::R, Address::I, Address::K]) => {
+                return self.box_cycle(cycle, words);
+            }
             _ if !words.has_target() => return Ok(()),
             Motion::Thread => return self.thread_block(words),
             Motion::Boxed(cycle) => return self.box_cycle(cycle, words),

@@ -104,6 +104,13 @@ impl Crash {
                 format!("The tap goes {depth} deep into material that no drill has cleared"),
                 "Drill deeper, or tap less deep.",
             ),
+            Rule::WrongEdge if self.part == Part::Shank => {
+                ("The blade is fed sideways, deeper than it is wide".into(), "Plunge side by side instead.")
+            }
+            Rule::WrongEdge => (
+                "The path goes down more steeply than the insert can follow, and its back edge gouges".into(),
+                "Use an insert with a smaller included angle.",
+            ),
             Rule::HolderInStock if self.part == Part::Shank => {
                 (format!("The shank goes {depth} deep into the stock"), "Use a slimmer tool, or make more room first.")
             }
@@ -117,6 +124,9 @@ impl Crash {
                     }
                     Some(Obstacle::Jaws | Obstacle::Chuck) => {
                         ("the chuck, if its jaws begin where the stock ends", "Say where it is with --fixture chuck:Z.")
+                    }
+                    Some(Obstacle::Tailstock) if !self.is_sure => {
+                        ("the tailstock, if that is Ø50 mm", "Give its size with --fixture tailstock:Z,DIAMETER.")
                     }
                     Some(Obstacle::Tailstock) => ("the tailstock", "Keep further out, or take it back first."),
                     Some(_) => ("a fixture", "Go round it, or move it."),

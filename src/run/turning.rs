@@ -19,6 +19,8 @@ const BLADE_DOUBT_MM: f64 = 6.0;
 /// How a real tool leaves its cut depends on its shape, to this depth and within this distance.
 const LEAVING_DEPTH_MM: f64 = 0.6;
 const LEAVING_MM: f64 = 2.0;
+/// Any tailstock's centre is as thick as this.
+const LEAST_CENTRE_RADIUS_MM: f64 = 6.0;
 const NEAR_MM: f64 = 0.3;
 
 #[derive(Clone, Debug)]
@@ -175,17 +177,22 @@ impl Turning {
             swept.iter().map(move |(part, shape)| (kind, *part, to.clamp(low, high), -shape.gap_mm(&obstacle)))
         });
         let deepest = met.filter(|met| met.3 > TOUCH_MM).max_by(|a, b| a.3.total_cmp(&b.3));
-        let in_fixture = deepest.map(|(kind, part, point, depth_mm)| Crash {
-            obstacle: Some(kind),
-            ..crash(
-                Rule::FixtureCrash,
-                part,
-                point,
-                depth_mm,
-                !(mounting.is_chuck_assumed && matches!(kind, Obstacle::Jaws | Obstacle::Chuck)),
-            )
+        let in_fixture = deepest.map(|(kind, part, point, depth_mm)| {
+            let is_guess = match kind {
+                Obstacle::Jaws | Obstacle::Chuck => mounting.is_chuck_assumed,
+                Obstacle::Tailstock => mounting.is_tailstock_size_assumed && to.y.abs() > LEAST_CENTRE_RADIUS_MM,
+                Obstacle::Round | Obstacle::Block => false,
+            };
+            Crash { obstacle: Some(kind), ..crash(Rule::FixtureCrash, part, point, depth_mm, !is_guess) }
         });
-        let crashes = in_stock.chain(in_fixture).collect();
+        let by_wrong_edge =
+            self.bodies.wrong_edge(to - from).map(|(part, point)| (part, to + point)).filter(|&(_, point)| {
+                on_contact.is_none()
+                    && !mounting.is_guessed
+                    && self.billet.as_ref().is_some_and(|billet| billet.contains(point))
+            });
+        let by_wrong_edge = by_wrong_edge.map(|(part, _)| crash(Rule::WrongEdge, part, to, 0.0, true));
+        let crashes = in_stock.chain(in_fixture).chain(by_wrong_edge).collect();
         self.fed_to = if on_contact.is_none() { to } else { self.fed_to };
         crashes
     }

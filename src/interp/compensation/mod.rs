@@ -209,7 +209,7 @@ impl Compensator {
                 &next.step,
                 Rule::Interference,
                 message,
-                "Use a smaller tool, or check the D offset and the side.",
+                "Use a smaller tool, or check its radius offset and the side.",
                 "PS0041",
                 out,
             );
@@ -352,7 +352,7 @@ impl Compensator {
                     &held.step,
                     Rule::Interference,
                     message,
-                    "Use a smaller tool, or check the D offset and the side.",
+                    "Use a smaller tool, or check its radius offset and the side.",
                     "PS0041",
                     out,
                 );

@@ -2,6 +2,7 @@
 
 use super::library::Routine;
 use super::{CallKind, Flow};
+use crate::config::Dialect;
 use crate::finding::{Checked, Finding, Place, Rule};
 use crate::gcode::{Address, Cursor};
 use crate::geometry::Pose;
@@ -63,6 +64,13 @@ impl Interpreter {
             let message =
                 format!("The block of {} comes before that of {}.", words.text(Address::Q), words.text(Address::P));
             return Err(Finding::new(Rule::CycleProfile, message).at(words.span(Address::Q)).alarm("PS0063"));
+        }
+        let number = words.peek(Address::P).unwrap_or_default() as u32;
+        let is_twice = finish.is_some() && file.numbered(number, routine.blocks.start, &routine.blocks) != Some(first);
+        if is_twice && self.job.dialect == Dialect::Fanuc {
+            let message = format!("N{number} begins more than one profile, and a Fanuc may finish the wrong one.");
+            let finding = Finding::new(Rule::DependsOnControl, message).advice("Give each profile its own numbers.");
+            self.report(finding.at(words.span(Address::P)));
         }
         let end = file.after(last);
         if finish.is_none() {

@@ -76,7 +76,7 @@ fn g70_cuts_the_last_profile_of_its_numbers_at_that_profile_s_feed() {
     let cuts =
         case.moves().into_iter().filter(|motion| motion.feed_mm_min == 100.0 && motion.segment.length_mm() == 11.0);
     assert_eq!(Vec::from_iter(cuts.map(|motion| 2.0 * (motion.segment.end.xyz().x + 200.0))), [20.0, 16.0, 16.0]);
-    assert_eq!((case.turned(1).last().unwrap().1, case.findings().as_str()), ([30.0, 1.0], ""));
+    assert_eq!((case.turned(1).last().unwrap().1, case.findings().as_str()), ([30.0, 1.0], "depends-on-control @14"));
 }
 
 #[test]

@@ -39,7 +39,7 @@ fn x_is_a_diameter_and_u_and_w_are_distances() {
     assert_near(arc.moves()[1].segment.length_mm(), 7.854, 1e-3);
     fanuc("G0 X20. Z1. | #1=#5001 | G0 X[#1+4] Z#5002").turns(4, "r 24 1");
     fanuc("G18 G21 G40 G80 G90 G99 | G0 X9. Z1.").turns(2, "r 9 1");
-    fanuc("G91 G0 X1.").finds("unknown-code PS0010 @2");
+    fanuc("G99 G91 G0 X1.").finds("unknown-code PS0010 @2");
     fanuc("G28 X0 Z0").finds("home-through-zero @2");
 }
 

@@ -104,19 +104,25 @@ impl Interpreter {
                 Finding::new(Rule::DependsOnControl, "Newer Fanucs refuse G41 and G42 within a roughing profile.");
             self.report(finding.advice("Give it before the cycle.").at(given.span));
         }
-        let (mut shaped, mut compensator) = (VecDeque::new(), Compensator::new(&self.job));
-        for (step, offset) in &steps {
-            compensator.push(
-                step.clone(),
-                offset.filter(|_| is_compensated && self.job.dialect.is_fanuc_like()),
-                &mut shaped,
-            );
+        let shape = |compensates: bool| {
+            let (mut shaped, mut compensator) = (VecDeque::new(), Compensator::new(&self.job));
+            for (step, offset) in &steps {
+                compensator.push(step.clone(), offset.filter(|_| compensates), &mut shaped);
+            }
+            compensator.finish(&mut shaped);
+            let findings = shaped
+                .iter()
+                .filter_map(|step| if let Action::Finding(found) = &step.action { Some(found.clone()) } else { None });
+            (Vec::from_iter(findings), shaped)
+        };
+        let (mut findings, mut shaped) = shape(is_compensated && self.job.dialect.is_fanuc_like());
+        if self.job.dialect == Dialect::Fanuc && findings.iter().any(|found| found.rule == Rule::Interference) {
+            let message =
+                "This tool's nose does not fit the profile, so a Fanuc that compensates while roughing alarms.";
+            (findings, shaped) = shape(false);
+            let finding = Finding::new(Rule::DependsOnControl, message).advice("It is roughed without compensation.");
+            findings.push(finding.at(given.span));
         }
-        compensator.finish(&mut shaped);
-        let findings = shaped
-            .iter()
-            .filter_map(|step| if let Action::Finding(found) = &step.action { Some(found.clone()) } else { None });
-        let findings = Vec::from_iter(findings);
         let is_spoilt = findings.iter().any(|finding| finding.severity == Severity::Error || finding.rule.leaves_gap());
         findings.into_iter().for_each(|finding| self.report(finding));
         if is_spoilt || self.ended {

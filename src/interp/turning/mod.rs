@@ -58,6 +58,7 @@ pub(super) struct Memory {
     /// The speed that the thread under way was begun at, and the block that last cut it.
     pub thread_rpm: f64,
     thread_block: Option<u64>,
+    last_pass: Option<threading::LastPass>,
     reading: Option<finishing::Reading>,
     /// Where the last profile to be roughed begins.
     pub roughed: Option<Cursor>,
@@ -162,6 +163,11 @@ impl Interpreter {
     pub(super) fn cycle_step(&mut self, words: &Words<'_>, address: Address) -> Option<f64> {
         if self.job.dialect != Dialect::Fanuc {
             return self.cycle_length(words, address).map(f64::abs);
+        }
+        if self.job.dialect_chosen && words.has_written_point(address) && address != Address::D {
+            let message = format!("Most Fanucs refuse the decimal point in {}.", words.text(address));
+            let finding = Finding::new(Rule::DependsOnControl, message).advice("Give it in increments.");
+            self.report(finding.at(words.span(address)));
         }
         let is_computed = !words.is_pointless(address) && !words.has_written_point(address);
         let is_count =

@@ -1,19 +1,21 @@
 //! A lathe's spindle and the feeds that follow it: G96, its clamp, and the work of other spindles.
 
-use crate::config::{Dialect, WholeNumbers};
+use crate::config::{Dialect, Shape, WholeNumbers};
 use crate::finding::{Finding, Rule, Span};
 use crate::gcode::Address;
 use crate::geometry::{Axis, Plane, Pose, Turn, Units, trimmed};
 use crate::interp::codes::{M, OneShot};
 use crate::interp::modes::{BoxCycle, FeedMode, Motion};
 use crate::interp::words::{Given, Words};
-use crate::interp::{Interpreter, Move, MoveKind, SurfaceSpeed};
+use crate::interp::{Cycle, Interpreter, Move, MoveKind, SurfaceSpeed};
 
 /// For a machine that states no top speed.
 const USUAL_TOP_RPM: f64 = 6000.0;
 /// Feeds beyond these were meant in the other mode. Some programs do position at 2 mm a turn.
 const MOST_MM_PER_TURN: f64 = 5.0;
 const LEAST_MM_PER_MINUTE: f64 = 1.6;
+/// An insert drill may be offset by this much on purpose.
+const MOST_DRILL_OFFSET_MM: f64 = 1.5;
 /// A bar puller or a stop is fed at least this fast.
 const PULLING_MM_MIN: f64 = 400.0;
 
@@ -188,12 +190,41 @@ impl Interpreter {
             .find_map(|(tenths, turn)| (given.meaning.is_none() && given.tenths == tenths).then_some(turn))
     }
 
+    fn warn_of_drill_off_centre(&mut self, motion: &Move) {
+        // Shops do offset an insert drill, so one that only a comment names is not judged.
+        let is_drill = self
+            .job
+            .setup
+            .tools
+            .get(&self.state.tool)
+            .is_some_and(|tool| matches!(tool.shape, Shape::Drill | Shape::Tap));
+        let may_be_live = self.job.survey.positions_c || self.state.spindle.is_none();
+        let radius_mm = self.state.frame.to_program(motion.segment.end)[Axis::X].abs();
+        let goes_in = motion.segment.end[Axis::Z] < motion.segment.start[Axis::Z];
+        if (is_drill
+            || (self.job.code_system.is_some() && matches!(self.state.modes.cycle, Some(Cycle::Drill | Cycle::Peck))))
+            && !may_be_live
+            && goes_in
+            && radius_mm > MOST_DRILL_OFFSET_MM
+        {
+            let message = format!(
+                "This drills {} off the centre line of a part that turns.",
+                self.state.modes.units.show(radius_mm)
+            );
+            self.report(Finding::new(Rule::DrillOffCentre, message).advice("Go to X0 first."));
+        }
+    }
+
     /// Names a cut that is no turning, once for each tool.
     pub(in crate::interp) fn watch_turning_cut(&mut self, motion: &Move) {
         let (segment, modes) = (&motion.segment, self.state.modes);
         let is_milling = segment.rotation_deg() > 0.0 || segment.arc.is_some_and(|arc| arc.plane != Plane::Zx);
         let is_off_centre = segment.start[Axis::Y] != segment.end[Axis::Y];
         let is_live = modes.is_live || modes.drills_side || is_milling || is_off_centre;
+        if !is_live && motion.kind == MoveKind::Cut {
+            self.warn_of_lead_as_feed();
+            self.warn_of_drill_off_centre(motion);
+        }
         if is_live && !motion.kind.is_skip() && !std::mem::replace(&mut self.lathe.is_live_work_named, true) {
             let message = "Cutting with a live tool or on a sub-spindle is not simulated.";
             self.report(

@@ -3,7 +3,7 @@
 use glam::DVec2;
 
 use super::{missing, sign_of};
-use crate::config::Turning;
+use crate::config::{Turning, WholeNumbers};
 use crate::finding::{Checked, Finding, Rule};
 use crate::gcode::Address;
 use crate::interp::codes::G;
@@ -43,6 +43,14 @@ impl Settings {
         roughing
             .chain(std::iter::repeat_n(height_mm, self.finishing_passes.max((self.allowance_mm > 0.0).into()) as usize))
     }
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(super) struct LastPass {
+    tool: u32,
+    end: DVec2,
+    lead_mm: f64,
+    rpm: f64,
 }
 
 pub(super) struct ThreadPass {
@@ -119,11 +127,34 @@ impl Interpreter {
         self.uncompensated = true;
         self.go(entry, Pace::Rapid);
         self.await_index(pass.turns)?;
+        self.compare_with_last_pass(end, lead_mm);
         self.go(turning_point, pace);
         self.go(DVec2::new(end.x, turning_point.y + run_out_mm * sign_of(start.y - end.y, 1.0)), pace);
         self.go(DVec2::new(end.x, start.y), Pace::Rapid);
         self.go(start, Pace::Rapid);
         Ok(())
+    }
+
+    fn compare_with_last_pass(&mut self, end: DVec2, lead_mm: f64) {
+        let pass = LastPass { tool: self.state.tool, end, lead_mm, rpm: self.lathe.thread_rpm };
+        let is_same_thread = |last: &LastPass| last.tool == pass.tool && last.end.distance(end) < lead_mm / 2.0;
+        let changed = match self.lathe.last_pass.replace(pass).filter(is_same_thread) {
+            Some(last) if last.lead_mm != lead_mm => "lead",
+            Some(last) if last.rpm != pass.rpm && self.surface_speed().is_none() => "speed",
+            _ => return,
+        };
+        let message = format!("The {changed} is not that of the pass before, so this one misses its groove.");
+        self.report(Finding::new(Rule::ThreadPass, message).advice("Keep it the same for the whole thread."));
+    }
+
+    /// F is modal, so a cut that gives none after a thread feeds at its lead.
+    pub(super) fn warn_of_lead_as_feed(&mut self) {
+        let Some(last) = self.lathe.last_pass.take_if(|last| last.tool != self.state.tool) else { return };
+        if last.lead_mm == self.state.feed_mm {
+            let lead = self.state.modes.units.show(last.lead_mm);
+            let message = format!("This cut feeds at {lead} a turn, the lead of the thread before.");
+            self.report(Finding::new(Rule::FeedMode, message).advice("Give it an F of its own."));
+        }
     }
 
     fn set_threading(&mut self, words: &Words<'_>) -> Checked {
@@ -133,7 +164,11 @@ impl Interpreter {
             settings.run_out_leads = f64::from(digits / 100 % 100) / 10.0;
         }
         settings.least_cut_mm = self.cycle_step(words, Address::Q).unwrap_or(settings.least_cut_mm);
-        settings.allowance_mm = self.cycle_length(words, Address::R).map_or(settings.allowance_mm, f64::abs);
+        // A few increments are a usual allowance, so this is no lost decimal point.
+        let (units, counts) = (self.state.modes.units, self.job.whole_numbers == WholeNumbers::Increments);
+        let per_unit = if counts && words.is_pointless(Address::R) { self.job.increments_per_unit(units) } else { 1.0 };
+        settings.allowance_mm =
+            words.take(Address::R).map_or(settings.allowance_mm, |r| r.abs() / per_unit * units.mm());
         self.lathe.threading = settings;
         Ok(())
     }
@@ -175,6 +210,17 @@ impl Interpreter {
         self.afford_cuts(height_mm, height_mm / passes, 1.0)?;
         self.warn_of_thread_under_g96();
         let (out, onward) = (sign_of(start.y - root.y, 1.0), sign_of(root.x - start.x, -1.0));
+        let doubt = match taper_mm.unwrap_or_default() {
+            0.0 if height_mm > (start.y - root.y).abs() + 1e-3 => {
+                Some("the start is within the thread, and the tool comes back through it")
+            }
+            _ => (first_mm > height_mm).then_some("the first cut is deeper than the whole thread"),
+        };
+        if let Some(doubt) = doubt {
+            let message = format!("With a thread height of {}, {doubt}.", self.state.modes.units.show(height_mm));
+            let advice = format!("Check {}, {} and the start's X.", letters[0], letters[1]);
+            self.report(Finding::new(Rule::ThreadPass, message).advice(advice).at(given.span));
+        }
         let flank = (settings.angle_deg / 2.0).to_radians().tan();
         for (index, depth_mm) in depths_mm.enumerate() {
             // A pass goes down one flank, or in the even styles down each in turn.

@@ -11,6 +11,7 @@ use crate::interp::{Action, Interpreter, Job, MoveKind, SkipOutcome};
 use crate::stock::Station;
 
 const MOST_STEPS_WATCHED: usize = 100_000;
+const DEEPEST_FACING_MM: f64 = 8.0;
 const ON_CENTRE_MM: f64 = 0.01;
 /// A mill's tool of no more than this diameter stands for a nose, where it is used to turn.
 const LARGEST_NOSE_MM: f64 = 6.4;
@@ -57,7 +58,12 @@ pub(in crate::interp) fn stations_by_use(job: Arc<Job>) -> BTreeMap<u32, Station
     strokes.retain(|&number, strokes| strokes.iter().any(Stroke::cuts) || job.tool(number).is_some());
     let cuts_mm = strokes.values().flatten().filter(|stroke| stroke.cuts()).map(|cut| cut.from.x.max(cut.to.x));
     let front_mm = job.setup.stock.as_ref().and_then(Solid::top_mm).or(cuts_mm.reduce(f64::max)).unwrap_or_default();
-    let uses = BTreeMap::from_iter(strokes.iter().map(|(&number, strokes)| (number, Use::of(strokes, front_mm))));
+    let is_drilled = strokes.values().any(|strokes| Use::of(strokes, front_mm, None).shape == Shape::Drill);
+    let wall_mm =
+        job.scene.lathe.as_ref().and_then(|lathe| lathe.real_billet()).map(|billet| [billet.low.y, billet.high.y]);
+    let wall_mm = wall_mm.filter(|_| !is_drilled);
+    let uses =
+        BTreeMap::from_iter(strokes.iter().map(|(&number, strokes)| (number, Use::of(strokes, front_mm, wall_mm))));
     // A hole is taken to be drilled as wide as the first boring pass needs, or else at a fifth of the part.
     let narrowest_mm = uses.values().filter(|used| used.is_inside).map(|used| used.least_radius_mm).reduce(f64::min);
     let radius_mm = uses.values().map(|used| used.most_radius_mm).fold(0.0, f64::max);
@@ -82,8 +88,8 @@ struct Use {
 }
 
 impl Use {
-    /// `front_mm` is the Z of the part's free end.
-    fn of(strokes: &[Stroke], front_mm: f64) -> Self {
+    /// `front_mm` is the Z of the part's free end, and `wall_mm` the radii of a stock that no drill opens.
+    fn of(strokes: &[Stroke], front_mm: f64, wall_mm: Option<[f64; 2]>) -> Self {
         let cuts = || strokes.iter().filter(|stroke| stroke.cuts());
         let has = |kind| cuts().any(|cut| cut.kind == kind);
         let side = if cuts().map(|cut| cut.from.y + cut.to.y).sum::<f64>() < -ON_CENTRE_MM { -1.0 } else { 1.0 };
@@ -108,9 +114,11 @@ impl Use {
             }
             () if has(MoveKind::Thread) => Shape::Thread,
             () if faces || plunged_mm(1) > 0.3 * axial_mm.max(radial_mm / 2.0) => Shape::Groove,
+            () if axial_mm < 0.01 && cuts().all(|cut| cut.to.x < front_mm - DEEPEST_FACING_MM) => Shape::Groove,
             () => Shape::Turn,
         };
-        let is_inside = shape != Shape::Drill && !faces && works_inside(strokes, side, axial_mm > 0.5 * radial_mm);
+        let is_inside =
+            shape != Shape::Drill && !faces && works_inside(strokes, side, axial_mm > 0.5 * radial_mm, wall_mm);
         let out = if is_inside { -side } else { side };
         // A left-hand tool cuts toward the free end, and never gets there.
         let is_behind = cuts().all(|cut| cut.to.x < front_mm - 1.0) && axial_mm > radial_mm;
@@ -177,11 +185,31 @@ impl Use {
     }
 }
 
-/// A tool that cuts along Z comes back nearer to the centre if it is inside. One that cuts along X starts outward.
-fn works_inside(strokes: &[Stroke], side: f64, is_axial: bool) -> bool {
+/// Whether the cuts along Z end further in than they begin, if they mostly agree.
+fn leaves_inward(strokes: &[Stroke], side: f64) -> Option<bool> {
+    let votes_mm = strokes.split(|stroke| !stroke.cuts()).filter_map(|cuts| {
+        let first = cuts.iter().find(|cut| -cut.step().x > cut.step().y.abs())?;
+        let outward_mm = (cuts.last()?.to.y - first.from.y) * side;
+        Some((super::sign_of(outward_mm, 0.0), cuts.iter().map(|cut| cut.step().x.abs()).sum::<f64>()))
+    });
+    let (outward_mm, all_mm) = votes_mm.fold((0.0, 0.0), |(sum, all), (sign, mm)| (sum + sign * mm, all + mm));
+    (f64::abs(outward_mm) > 0.8 * all_mm).then_some(outward_mm < 0.0)
+}
+
+/// A tool that cuts along X starts outward if it is inside, and one that cuts along Z comes back nearer to the centre.
+/// The rapids count last, since a wrong one is just what has to be found.
+fn works_inside(strokes: &[Stroke], side: f64, is_axial: bool, wall_mm: Option<[f64; 2]>) -> bool {
     let cuts = || strokes.iter().filter(|stroke| stroke.cuts());
     if !is_axial {
         return cuts().find(|cut| cut.step().y.abs() > cut.step().x.abs()).is_some_and(|cut| cut.step().y * side > 0.0);
+    }
+    let by_wall = wall_mm
+        .zip(cuts().find(|cut| -cut.step().x > cut.step().y.abs()))
+        .map(|([bore_mm, outer_mm], cut)| bore_mm > 0.0 && cut.to.y.abs() < bore_mm.midpoint(outer_mm));
+    let is_solid = wall_mm.is_some_and(|[bore_mm, _]| bore_mm == 0.0);
+    let has_one_cut = strokes.split(|stroke| !stroke.cuts()).filter(|cuts| !cuts.is_empty()).count() == 1;
+    if let Some(is_inside) = leaves_inward(strokes, side).or(by_wall.filter(|_| is_solid || has_one_cut)) {
+        return is_inside && !is_solid;
     }
     let (low_mm, high_mm) = cuts()
         .flat_map(|cut| [cut.from.x, cut.to.x])

@@ -175,3 +175,54 @@ fn the_turret_takes_longer_for_a_further_station_and_homes_on_two_axes() {
     assert_eq!(time_s("T0202 | T0212"), time_s("T0202"));
     fanuc("G28 U0 W0 | G0 X50.").setup("power_on: ()").finds("");
 }
+
+#[test]
+fn a_wrong_rapid_does_not_change_what_the_tool_is_taken_for() {
+    turn("", "G0 X46. Z2. | G1 Z-30. | X52. | G0 X0 Z0").finds("rapid-in-stock @6");
+    turn("", "G0 X46. Z2. | G1 Z-30. | G0 X0 Z0").finds("rapid-in-stock @5");
+    let tube = "stock: tube(diameter_mm: 50, bore_mm: 20, top_mm: 0, height_mm: 80)";
+    turn("", "G0 X26. Z2. | G1 Z-30. | X18. | G28 U0 W0").setup(tube).finds("rapid-in-stock @6");
+    turn("", "G0 Z-20. | G1 X30. | G0 X100. Z100.").finds("rapid-in-stock @5");
+}
+
+#[test]
+fn an_edge_that_is_not_made_to_cut_is_found_cutting() {
+    let neck = "G0 X48. Z2. | G1 Z-10. | X38. Z-15. | X52.";
+    turn("turn:12,angle=80", neck).finds("wrong-edge @5");
+    turn("turn:12,angle=35", neck).finds("");
+    turn("groove:3", "G0 Z-20. | G1 X30. | Z-30.").finds("wrong-edge @5");
+    turn("groove:3", "G0 Z-20. | G1 X46. | Z-30.").finds("");
+    turn("drill:10", "G0 X10. | G1 Z-9.").finds("drill-off-centre @4");
+    let tailstock = turn("", "G0 X46. Z60. | Z2.").setup("fixtures: [tailstock(point_mm: -2)]").report();
+    assert_eq!((tailstock.verdict, tailstock.findings.len()), (Verdict::Passed, 1));
+}
+
+#[test]
+fn slips_in_threading_are_found() {
+    fanuc("G0 X24. Z6. | G76 P010060 Q50 R5 | G76 X18.16 Z-20. P920 Q300 F1.5").finds("");
+    fanuc("G0 X24. Z6. | G76 X18.16 Z-20. P9200 Q300 F1.5").finds("thread-pass @3");
+    fanuc("G0 X24. Z6. | G76 X18.16 Z-20. P920 Q3000 F1.5").finds("thread-pass @3");
+    fanuc("G0 X24. Z6. | G76 X18.16 Z-20. P.92 Q300 F1.5").finds("depends-on-control @3");
+    fanuc("G0 X24. Z6. | G92 X19.4 Z-20. F1.5 | X19. F1.25").finds("thread-pass @4");
+    fanuc("G0 X24. Z6. | G92 X19.4 Z-20. F1.5 | G0 Z99. | T0202 | G1 X0").finds("feed-mode @6");
+}
+
+#[test]
+fn a_taper_alone_repeats_a_pass_and_a_large_nose_still_roughs() {
+    assert_eq!(fanuc("G0 X32. Z2. | G90 X30. Z-10. R-1. | R-2.").turned(4)[0], ("rapid", [26.0, 2.0]));
+    let profile = "N1 G0 X20. | G1 Z-20. | G2 X21. Z-20.5 R.5 | N2 G1 X50.";
+    let case =
+        turn("turn:12,corner=0.8", &format!("G42 G0 X50. Z2. | G71 U2. R.5 | G71 P1 Q2 U.4 | {profile} | G40 G0 X60."));
+    case.finds("depends-on-control @5");
+    assert!(case.figures().removed_mm3().unwrap() > 30_000.0);
+}
+
+#[test]
+fn plain_turning_system_b_and_haas_are_recognised() {
+    let job = |text: &str| crate::testing::bare(text).figures().job;
+    assert!(job("G21 G18 | T1 | S800 M3 | G0 X52. Z2. | G1 X46. F.2 | M30").machine.is_lathe());
+    assert!(!job("G21 G18 | T1 | S800 M3 | G0 X52. Z2. | G1 X46. F200. | M30").machine.is_lathe());
+    let stepped = job("G21 | T0101 | G90 G0 X52. Z2. | G91 X6. | M30");
+    assert_eq!(stepped.code_system, Some(crate::config::CodeSystem::B));
+    assert_eq!(job("O1 | G99 T101 | G0 X2. Z1. | G28 | M30").dialect, Dialect::Haas);
+}

@@ -29,6 +29,7 @@ pub(crate) struct Mounting {
     pub is_guessed: bool,
     /// Nothing says where the chuck is, but something has to hold the stock.
     pub is_chuck_assumed: bool,
+    pub is_tailstock_size_assumed: bool,
     /// All but a block are given on the plus side of X, and go all round.
     pub obstacles: Vec<(Obstacle, Convex)>,
 }
@@ -58,6 +59,7 @@ impl Mounting {
 
     fn add_tailstock(&mut self, point_mm: f64, diameter_mm: Option<f64>) {
         let radius_mm = diameter_mm.unwrap_or(USUAL_TAILSTOCK_MM) / 2.0;
+        self.is_tailstock_size_assumed = diameter_mm.is_none();
         let cone = DVec2::new(3f64.sqrt(), 1.0) * radius_mm / 2.0;
         let (point, body) = (DVec2::X * point_mm, DVec2::X * (point_mm + cone.x + radius_mm / 2.0));
         self.obstacles.extend([

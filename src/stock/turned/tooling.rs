@@ -58,7 +58,17 @@ pub(crate) struct Bodies {
     /// From the tip to where both edges are 1 mm away, and the way that any such tool has to go on to the turret.
     inward: DVec2,
     to_turret: DVec2,
+    /// Points that must not meet the stock when the tool moves as each says.
+    weak_points: Vec<WeakPoint>,
     pub is_guessed: bool,
+}
+
+#[derive(Clone, Copy, Debug)]
+struct WeakPoint {
+    part: Part,
+    point: DVec2,
+    /// The directions between these two.
+    headings: [DVec2; 2],
 }
 
 impl Bodies {
@@ -89,6 +99,10 @@ impl Bodies {
             *shape = shape.map(|point| turn(point + shift));
         }
         bodies.holders.iter_mut().for_each(|holder| holder.2 &= !is_guessed);
+        bodies.weak_points.retain(|_| !is_guessed);
+        for weak in &mut bodies.weak_points {
+            (weak.point, weak.headings) = (turn(weak.point + shift), weak.headings.map(turn));
+        }
         let is_outside = body.y * side > 0.0;
         Self {
             side: Some(*side),
@@ -157,6 +171,11 @@ impl Bodies {
             insert,
             holders,
             inward,
+            weak_points: Vec::from_iter((!is_neutral && !is_round).then(|| WeakPoint {
+                part: Part::Flutes,
+                point: apex + edges[1] * (nose_mm * inward.length() + length_mm / 4.0) + inward * 0.05,
+                headings: [-edges[1].rotate(DVec2::from_angle(0.03)), -DVec2::from_angle(80f64.to_radians())],
+            })),
             ..Self::default()
         }
     }
@@ -186,6 +205,11 @@ impl Bodies {
             insert: up_to(corner.y),
             holders,
             inward: DVec2::new(f64::from(!is_neutral), 1.0),
+            weak_points: Vec::from([(from_mm, -1.0), (from_mm + width_mm, 1.0)].map(|(z_mm, way)| WeakPoint {
+                part: Part::Shank,
+                point: DVec2::new(z_mm - way * 0.05, 1.5 * width_mm),
+                headings: [-0.5, 0.5].map(|x| DVec2::new(way, x)),
+            })),
             ..Self::default()
         }
     }
@@ -249,6 +273,15 @@ impl Bodies {
         let point = self.inward * (margin_mm + 1.5 * SPECK_MM);
         let half = if self.inward == DVec2::ZERO { 1e-6 } else { SPECK_MM };
         Convex::rectangle(point - half, point + half).swept(DVec2::ZERO, self.to_turret * reach_mm)
+    }
+
+    /// What must stay clear on a cut in this direction: the back of an insert, or the side of a blade.
+    pub fn wrong_edge(&self, step: DVec2) -> Option<(Part, DVec2)> {
+        let is_between = |[first, second]: [DVec2; 2]| {
+            first.perp_dot(step) * second.perp_dot(step) < 0.0 && step.dot(first + second) > 0.0
+        };
+        let weak = self.weak_points.iter().find(|weak| step.length() > 0.3 && is_between(weak.headings))?;
+        Some((weak.part, weak.point))
     }
 
     /// All of them, cut short where they go on without end.
