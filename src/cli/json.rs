@@ -2,6 +2,7 @@
 
 use serde_json::{Value, json};
 
+use crate::config::Size;
 use crate::finding::Finding;
 use crate::geometry::{Axis, Pose};
 use crate::run::{Activity, Crash, Figures, Report, SkipRecord, Times};
@@ -40,6 +41,13 @@ pub(super) fn program(report: &Report) -> Value {
         "printed": report.printed(),
         "skips": report.skips().iter().map(|record| skip(record, report)).collect::<Vec<_>>(),
         "stock": figures.and_then(stock),
+        "sizes": Vec::from_iter(figures.iter().flat_map(|figures| &figures.batch.sizes).map(size)),
+        "parts": Vec::from_iter(figures.iter().flat_map(|figures| &figures.batch.pieces).enumerate().map(|(number, piece)| json!({
+            "part": number,
+            "verdict": piece.verdict,
+            "cycle_time_s": rounded(piece.cycle_time_s),
+            "sizes_mm": Vec::from_iter(piece.readings_mm.iter().map(|reading_mm| reading_mm.map(rounded))),
+        }))),
         "crashes": Vec::from_iter(figures.iter().flat_map(|figures| &figures.crashes).map(|found| crash(found, report))),
     })
 }
@@ -57,6 +65,10 @@ fn times(mut object: Value, times: &Times) -> Value {
         object[key] = rounded(time_s).into();
     }
     object
+}
+
+fn size(size: &Size) -> Value {
+    json!({ "gauge": size.gauge.to_string(), "nominal_mm": size.nominal_mm, "tolerance_mm": size.tolerance_mm })
 }
 
 fn stock(figures: &Figures) -> Option<Value> {

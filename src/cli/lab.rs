@@ -13,7 +13,7 @@ use crate::config::LoopCloses;
 use crate::geometry::Axis;
 use crate::lab::log::Log;
 use crate::lab::trial::{Test, Trial};
-use crate::lab::{Figure, Outcome, Sheet, drum, fit, homing, resolution, skip};
+use crate::lab::{Figure, Outcome, Sheet, drum, fit, force, homing, resolution, skip, wear};
 use crate::run::Settings;
 
 #[derive(Debug, Subcommand)]
@@ -94,6 +94,22 @@ pub(super) enum Lab {
     },
     /// Interpolate the move X5 Y7 at subdivisions 1, 4 and 10
     Resolution,
+    /// Turn a batch with two tools that wear, with and without correction by piece count
+    Wear {
+        #[arg(long, default_value_t = 10, value_parser = clap::value_parser!(u32).range(1..=1000))]
+        parts: u32,
+    },
+    /// Turn a stepped bar in one pass, with and without correction by force
+    Force {
+        #[arg(long, value_name = "MM/REV", value_parser = figure_in(0.01..=1.0))]
+        feed: Option<f64>,
+        /// The force that springs tool and work apart by a millimetre
+        #[arg(long, value_name = "N/MM", value_parser = figure_in(1e3..=1e6))]
+        stiffness: Option<f64>,
+        /// The force that one unit of correction stands for
+        #[arg(long, value_name = "N", value_parser = figure_in(1.0..=1e4))]
+        unit_force: Option<f64>,
+    },
 }
 
 #[derive(Debug, Args)]
@@ -109,7 +125,8 @@ fn linear_axis(text: &str) -> Result<Axis, &'static str> {
 impl Lab {
     /// Without `samples`, the sheet may lack its rows.
     pub fn run(self, settings: &Settings, samples: bool) -> Outcome<Sheet> {
-        let mut machine = settings.lab_machine().map_err(|error| error.0)?;
+        let usual = if matches!(self, Self::Wear { .. } | Self::Force { .. }) { "lathe" } else { "textbook" };
+        let mut machine = settings.lab_machine(usual).map_err(|error| error.0)?;
         let trial = |machine, test, Feed { feed }| {
             let results = Trial { machine, test, feed_mm_min: feed }.run(&|| false)?;
             Outcome::Ok(results.map(|results| results.sheet(samples)).unwrap_or_default())
@@ -146,6 +163,17 @@ impl Lab {
                 drum::Experiment { machine, from_deg, pocket, after_power_cut: true }.run()?.sheet()
             }
             Self::Resolution => resolution::run(&machine)?.sheet(),
+            Self::Wear { parts } => wear::Experiment::usual(machine, parts)
+                .run(&|| false)?
+                .map(|results| results.sheet())
+                .unwrap_or_default(),
+            Self::Force { feed, stiffness, unit_force } => {
+                let mut experiment = force::Experiment::usual(machine);
+                experiment.feed_mm = feed.unwrap_or(experiment.feed_mm);
+                experiment.stiffness_n_mm = stiffness.unwrap_or(experiment.stiffness_n_mm);
+                experiment.unit_n = unit_force.unwrap_or(experiment.unit_n);
+                experiment.run()?.sheet()
+            }
         })
     }
 }

@@ -17,7 +17,7 @@ use clap::Parser;
 
 use crate::finding::Verdict;
 use crate::lab::Sheet;
-use crate::run::{Report, Settings, run_file};
+use crate::run::{Report, Settings, judge_file, run_file};
 use options::{Cli, Command};
 use path::PathWriter;
 use trace::TraceWriter;
@@ -29,7 +29,7 @@ pub(crate) fn main() -> ExitCode {
         Some(Command::Check { programs, stl: Some(_), .. }) if programs.len() > 1 => {
             return give_up("--stl saves the part of one program, and several were given.");
         }
-        Some(Command::Check { programs, json, stl }) => check(&programs, &settings, json, stl.as_deref()),
+        Some(Command::Check { programs, json, stl, parts }) => check(&programs, &settings, json, stl.as_deref(), parts),
         Some(Command::Path { program }) => write_path(&program, &settings),
         Some(Command::Trace { program, every_ms }) => write_trace(&program, &settings, every_ms),
         Some(Command::Tune { program, json }) => tune::tune(&program, &settings, json),
@@ -66,10 +66,19 @@ fn open_window(_: Option<PathBuf>, _: Settings) -> Result<(), String> {
 }
 
 /// Gives the worst verdict.
-fn check(programs: &[PathBuf], settings: &Settings, as_json: bool, stl: Option<&Path>) -> io::Result<Verdict> {
+fn check(
+    programs: &[PathBuf],
+    settings: &Settings,
+    as_json: bool,
+    stl: Option<&Path>,
+    parts: Option<u32>,
+) -> io::Result<Verdict> {
     let (mut worst, mut results, mut out) = (Verdict::Passed, Vec::new(), anstream::stdout().lock());
     for (index, program) in programs.iter().enumerate() {
-        let report = run_file(program, settings, |run| run.finish(&mut ()));
+        let report = judge_file(program, settings, |run| {
+            run.finish(&mut ());
+            parts.and_then(|count| run.report_on_batch(count, &mut |_| true)).unwrap_or_else(|| run.report())
+        });
         worst = worst.worse(report.verdict);
         if let Some((path, figures)) = stl.zip(report.figures.as_ref()) {
             let saved = figures.stock.as_ref().map(|stock| stock.save_stl(path));

@@ -6,10 +6,10 @@ use std::path::PathBuf;
 use clap::{Args, Parser, Subcommand};
 
 use super::lab::Lab;
-use crate::config::{Dialect, PowerOn, RadiusOffsets, Solid, Tool, WholeNumbers};
+use crate::config::{Dialect, PowerOn, RadiusOffsets, Size, Solid, Tool, WholeNumbers};
 use crate::finding::Rule;
 use crate::geometry::Units;
-use crate::run::Settings;
+use crate::run::{MOST_PIECES, Settings};
 
 const EXIT_STATUS: &str = "Exit status: 0 passed, 1 failed, 2 could not run, 3 incomplete.";
 
@@ -38,6 +38,9 @@ pub(super) enum Command {
         /// Save what is left of the stock
         #[arg(long, value_name = "FILE.stl")]
         stl: Option<PathBuf>,
+        /// Run this many pieces, each from fresh stock, and measure each
+        #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..=i64::from(MOST_PIECES)))]
+        parts: Option<u32>,
     },
     /// Write the interpreted moves as CSV
     Path { program: PathBuf },
@@ -55,7 +58,7 @@ pub(super) enum Command {
         #[arg(long)]
         json: bool,
     },
-    /// Run an experiment on the kernel, on the textbook machine unless --machine says
+    /// Run an experiment on the kernel, on the textbook machine or the lathe unless --machine says
     #[command(disable_help_subcommand = true)]
     Lab {
         #[command(subcommand)]
@@ -114,6 +117,9 @@ pub(super) struct JobOptions {
     /// The stock's resolution in X and Y, or on a lathe in Z
     #[arg(long, global = true, value_name = "MM", value_parser = figure_in(1e-3..=1e3))]
     cell: Option<f64>,
+    /// A size to measure: diameter:Z, bore:Z, height:X,Y, width-x:X,Y,Z or width-y:X,Y,Z; ,nominal=MM,tolerance=MM may follow
+    #[arg(long, global = true, value_name = "GAUGE", value_parser = Size::from_option)]
+    size: Vec<Size>,
     /// The contour error that a cut may have; the worst places beyond it are findings
     #[arg(long, global = true, value_name = "MM", value_parser = figure_in(1e-4..=1e3))]
     tolerance: Option<f64>,
@@ -147,6 +153,7 @@ impl JobOptions {
         setup.other_radius_offsets = self.radius_offsets;
         setup.stock = self.stock;
         setup.fixtures = self.fixture;
+        setup.sizes = self.size;
         setup.cell_mm = self.cell;
         setup.tolerance_mm = self.tolerance;
         setup.power_on = self.unhomed.then(PowerOn::default);

@@ -108,6 +108,20 @@ fn write_figures(out: &mut impl Write, figures: &Figures) -> io::Result<()> {
             &format!("{} mm³ removed, in cells of {} mm", trimmed(removed_mm3, 1), trimmed(stock.cell_mm(), 3)),
         )?;
     }
+    let batch = &figures.batch;
+    if !batch.sizes.is_empty() || batch.pieces.len() > 1 {
+        let gauges = Vec::from_iter(batch.sizes.iter().map(|size| size.gauge.describe(units))).join("; ");
+        row("measured", if gauges.is_empty() { "nothing; give a --stock that is cut, or a --size" } else { &gauges })?;
+        for (number, piece) in batch.pieces.iter().enumerate() {
+            let readings =
+                batch.sizes.iter().zip(&piece.readings_mm).map(|(size, &reading_mm)| size.show(reading_mm, units));
+            let verdict = Some(piece.verdict).filter(|&verdict| verdict != Verdict::Passed || batch.sizes.is_empty());
+            row(
+                &format!("piece {number}"),
+                &Vec::from_iter(readings.chain(verdict.map(|verdict| verdict.name().into()))).join("; "),
+            )?;
+        }
+    }
     let mut list = |label: &str, lines: Vec<String>| {
         let more = (lines.len() > LINES_LISTED)
             .then(|| format!("and {} more, which --json lists", lines.len() - LINES_LISTED));

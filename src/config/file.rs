@@ -4,6 +4,7 @@ use std::path::Path;
 
 use ron::extensions::Extensions;
 use serde::de::DeserializeOwned;
+use serde_path_to_error::Segment;
 
 /// No settings file comes near this size.
 const LARGEST_FILE_BYTES: u64 = 16 << 20;
@@ -44,7 +45,7 @@ pub(super) fn from_ron<T: DeserializeOwned>(text: &str, origin: &str, current: u
     let options =
         ron::Options::default().with_default_extension(Extensions::IMPLICIT_SOME | Extensions::UNWRAP_VARIANT_NEWTYPES);
     let fail = |error: ron::error::SpannedError, key: String| {
-        let key = if matches!(key.as_str(), "" | "." | "?") { String::new() } else { format!("`{key}`: ") };
+        let key = if matches!(key.as_str(), "" | "`.`" | "`?`") { String::new() } else { format!("{key}: ") };
         SettingsError(format!("{origin}:{}:{}: {key}{}", error.span.start.line, error.span.start.col, error.code))
     };
 
@@ -57,7 +58,12 @@ pub(super) fn from_ron<T: DeserializeOwned>(text: &str, origin: &str, current: u
     let mut reader =
         ron::Deserializer::from_str_with_options(text, &options).map_err(|error| fail(error, String::new()))?;
     let value = serde_path_to_error::deserialize(&mut reader).map_err(|error| {
+        let row =
+            error.path().iter().find_map(|step| if let Segment::Seq { index } = step { Some(index + 1) } else { None });
         let key = error.path().to_string();
+        let key = row.filter(|_| !key.contains("_mm[") || key.contains("].")).map_or(format!("`{key}`"), |row| {
+            format!("`{}`, row {row}", key.replacen(&format!("[{}]", row - 1), "", 1))
+        });
         fail(reader.span_error(error.into_inner()), key)
     })?;
     reader.end().map_err(|error| fail(reader.span_error(error), String::new()))?;

@@ -54,6 +54,8 @@ ranges! {
     speed: f64 = 1.0..=1e7;
     delay: f64 = 0.0..=100.0;
     backlash: f64 = 0.0..=10.0;
+    trim: f64 = -10.0..=10.0;
+    fine: f64 = 1e-4..=10.0;
     friction: f64 = 0.0..=1000.0;
     drum_speed: f64 = 1.0..=3600.0;
     share: f64 = 0.0..=1.0;

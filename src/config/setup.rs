@@ -10,7 +10,7 @@ use serde::{Deserialize, Serialize};
 use super::file::{SettingsError, from_ron, read_text};
 use super::machine::PRESETS;
 use super::turning::TurningOffset;
-use super::{PowerOn, Solid, Tool, range};
+use super::{Correction, Drift, PowerOn, Size, Solid, Tool, range};
 use crate::finding::Rule;
 use crate::geometry::{Pose, Units};
 
@@ -57,6 +57,9 @@ pub(crate) struct Setup {
     /// The block delete switches, 1 to 9, that are on.
     pub block_delete: BTreeSet<u8>,
     pub rules_off: BTreeSet<Rule>,
+    pub drift: Drift,
+    pub correction: Correction,
+    pub sizes: Vec<Size>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, ValueEnum)]
@@ -201,20 +204,28 @@ impl Setup {
 
     pub fn from_ron(text: &str, origin: &str) -> Result<Self, SettingsError> {
         let setup: Self = from_ron(text, origin, VERSION)?;
-        let fail = |cause: String| Err(SettingsError(format!("{origin}: {cause}.")));
-        if setup.version.is_none() {
-            return fail(format!("`version` is missing: begin with `version: {VERSION},`"));
+        let unversioned =
+            setup.version.is_none().then(|| format!("`version` is missing: begin with `version: {VERSION},`"));
+        unversioned
+            .or(setup.contradiction())
+            .map_or(Ok(setup), |cause| Err(SettingsError(format!("{origin}: {cause}."))))
+    }
+
+    /// What is wrong with it, beyond the range of any one value.
+    pub fn contradiction(&self) -> Option<String> {
+        if let Some(switch) = self.block_delete.iter().find(|switch| !(1..=9).contains(*switch)) {
+            return Some(format!("`block_delete`: there is no switch {switch}; give 1 to 9"));
         }
-        if let Some(switch) = setup.block_delete.iter().find(|switch| !(1..=9).contains(*switch)) {
-            return fail(format!("`block_delete`: there is no switch {switch}; give 1 to 9"));
+        if !self.stock.iter().chain(&self.fixtures).all(Solid::has_volume) {
+            return Some("a solid has no volume: a box's corners must differ in X, Y and Z, and a tube must be wider than its bore".into());
         }
-        if !setup.stock.iter().chain(&setup.fixtures).all(Solid::has_volume) {
-            return fail("a solid has no volume: a box's corners must differ in X, Y and Z, and a tube must be wider than its bore".into());
+        if let Some((number, _)) = self.variables.iter().find(|(_, value)| !value.is_finite()) {
+            return Some(format!("`variables.{number}` is not a number"));
         }
-        if let Some((number, _)) = setup.variables.iter().find(|(_, value)| !value.is_finite()) {
-            return fail(format!("`variables.{number}` is not a number"));
+        if let Some(size) = self.sizes.iter().find(|size| size.tolerance_mm.is_some() && size.nominal_mm.is_none()) {
+            return Some(format!("the {} has a tolerance and no nominal size", size.gauge));
         }
-        Ok(setup)
+        self.correction.faulty_row().map(|(row, cause)| format!("`correction.by_piece`, row {row}: {cause}"))
     }
 
     /// This setup, with whatever `top` gives in place of its own values.
@@ -244,6 +255,15 @@ impl Setup {
         self.variables.extend(&top.variables);
         self.block_delete.extend(&top.block_delete);
         self.rules_off.extend(&top.rules_off);
+        if top.drift != Drift::default() {
+            self.drift.clone_from(&top.drift);
+        }
+        if top.correction != Correction::default() {
+            self.correction.clone_from(&top.correction);
+        }
+        if !top.sizes.is_empty() {
+            self.sizes.clone_from(&top.sizes);
+        }
         self
     }
 }

@@ -103,6 +103,7 @@ rules! {
         WrongEdge = "wrong-edge",
         IndexNearPart = "index-near-part",
         ContourError = "contour-error",
+        Size = "size",
         SkipMiss = "skip-miss",
         SkipUnsteady = "skip-unsteady",
         AlreadyTouching = "already-touching",

@@ -7,7 +7,9 @@ use super::assumption::Assumption;
 use super::conventions::Conventions;
 use super::flow::{File, Role};
 use super::turning::stations_by_use;
-use crate::config::{CodeSystem, Dialect, Machine, RapidPath, Setup, Shape, Solid, Tool, WholeNumbers, WorkSystem};
+use crate::config::{
+    CodeSystem, Dialect, Gauge, Machine, RapidPath, Setup, Shape, Solid, Tool, WholeNumbers, WorkSystem,
+};
 use crate::finding::{Checked, Finding, Rule};
 use crate::gcode::{Label, Source, Survey, Syntax, foreign_language, stock_in_comments, tools_in_comments};
 use crate::geometry::{Axis, Pose, Units};
@@ -108,6 +110,9 @@ impl Job {
         }
         if let Some((number, reason)) = tools.iter().find_map(|(number, tool)| Some((number, tool.contradiction()?))) {
             return Err(Finding::new(Rule::CannotRun, format!("T{number}: {reason}.")));
+        }
+        if let Some(cause) = setup.contradiction().or_else(|| unmet_need(&setup, &machine)) {
+            return Err(Finding::new(Rule::CannotRun, format!("In the setup, {cause}.")));
         }
         // Wherever part zero really is, the tool starts clear of the stock.
         if let Some(top_mm) =
@@ -213,6 +218,23 @@ impl Job {
     pub(super) fn increments_per_unit(&self, units: Units) -> f64 {
         (if units == Units::Mm { 1e3 } else { 1e4 }) / self.machine.control.increment_um
     }
+}
+
+/// What the setup asks for and does not give the means to.
+fn unmet_need(setup: &Setup, machine: &Machine) -> Option<String> {
+    let springs = setup.drift.tools.values().any(|tool| tool.stiffness_n_mm.is_some());
+    if (springs || !setup.correction.by_force.is_empty()) && (setup.drift.material.is_none() || setup.stock.is_none()) {
+        return Some("deflection and correction by force need a stock and `drift.material`".into());
+    }
+    setup.sizes.iter().find_map(|size| {
+        let need = match size.gauge {
+            _ if setup.stock.is_none() => "a stock",
+            Gauge::Diameter { .. } | Gauge::Bore { .. } if !machine.is_lathe() => "a lathe; on a mill, measure a width",
+            Gauge::WidthX { .. } | Gauge::WidthY { .. } if machine.is_lathe() => "a mill",
+            _ => return None,
+        };
+        Some(format!("the {} needs {need}", size.gauge))
+    })
 }
 
 fn part_origin(setup: &Setup, machine: &Machine) -> Pose {

@@ -10,6 +10,7 @@
 mod arc;
 mod assumption;
 mod auxiliary;
+mod carry_over;
 mod code_words;
 mod codes;
 mod compensation;

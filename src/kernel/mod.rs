@@ -7,6 +7,7 @@
 //! a checkpoint, and a tick allocates nothing.
 
 mod accel;
+mod add_on;
 mod backlash;
 mod drive;
 mod drum;
@@ -17,6 +18,7 @@ mod look_ahead;
 mod measuring;
 mod origin;
 mod planner;
+mod quadrature;
 mod readouts;
 mod servo;
 mod skip;
@@ -26,16 +28,19 @@ mod tests;
 
 use arrayvec::ArrayVec;
 
+pub(crate) use add_on::Edge;
 pub(crate) use drum::{Drum, DrumPhase};
 pub(crate) use homing::{HomingPhase, is_on_dog};
 pub(crate) use interpolator::Traverse;
 pub(crate) use limits::Breach;
+pub(crate) use quadrature::{Phases, Ring};
 pub(crate) use servo::{Channel, Servo};
 pub(crate) use skip::{POLL_S, Touch};
 
 use crate::config::{Homing, Machine};
 use crate::geometry::{Axis, AxisSet, Bounds, Pose};
 use crate::interp::{Move, MoveKind};
+use add_on::AddOn;
 use interpolator::Speeds;
 use planner::Planner;
 use skip::{Measurement, SkipUnit};
@@ -86,6 +91,7 @@ pub(crate) struct Kernel {
     unhomed: AxisSet,
     /// The true position less the encoder's. The control cannot see it.
     displacement: Pose,
+    add_on: AddOn,
     drum: Option<Drum>,
     period: Period,
     task: Task,
@@ -169,6 +175,7 @@ impl Kernel {
             homing_sign: Pose::from_fn(|axis| machine.axes.get(axis).map_or(1.0, |axis| axis.homing_sign())),
             unhomed: AxisSet::NONE,
             displacement: Pose::ZERO,
+            add_on: AddOn::default(),
             drum: machine.tool_change.drum.as_ref().map(|drum| Drum::new(drum, tick_s)),
             period: Period {
                 length_ticks: length_ticks as u32,
@@ -195,6 +202,7 @@ impl Kernel {
         while self.period.ticks_left == 0 {
             if let Some(width) = self.settle_within {
                 let is_moving = self.period.to != self.period.from
+                    || self.add_on.is_busy()
                     || self.servos.iter().any(|(_, servo)| servo.unsettled() > width);
                 if is_moving || self.measurement.as_ref().is_some_and(Measurement::is_busy) {
                     self.settling_s += self.period.unplanned_s;
@@ -348,6 +356,10 @@ impl Kernel {
         if let Some(drum) = self.drum.as_mut().filter(|drum| drum.is_busy()) {
             drum.tick();
         }
+        if self.add_on.has_work() {
+            self.send_correction();
+        }
+        let period = &mut self.period;
         if period.ticks_left == 0 {
             let period_s = f64::from(period.length_ticks) * self.tick_s;
             (period.from, period.unplanned_s, period.distance_left_mm) = (period.to, period_s, None);
@@ -376,6 +388,11 @@ impl Kernel {
             *left_s -= periods * period_s;
             self.ticks += periods as u64 * u64::from(self.period.length_ticks);
         }
+    }
+
+    /// For another cycle on the same machine.
+    pub fn restart_clock(&mut self) {
+        (self.ticks, self.settling_s, self.settled_at_s) = (0, 0.0, 0.0);
     }
 
     #[inline]

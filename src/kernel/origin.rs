@@ -25,7 +25,7 @@ impl Kernel {
             servo.set_counter((pose[*axis] * self.pulses_per_mm).round() as i64);
             self.actual[*axis] = servo.slide() * self.pulse_mm;
         }
-        (self.displacement, self.unhomed) = (Pose::ZERO, AxisSet::NONE);
+        (self.displacement, self.unhomed, self.add_on) = (Pose::ZERO, AxisSet::NONE, Default::default());
     }
 
     /// Puts the drum at an angle, with or without the control knowing.

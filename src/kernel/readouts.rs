@@ -26,7 +26,9 @@ impl Kernel {
     }
 
     pub fn is_at_rest(&self) -> bool {
-        self.servos.iter().all(|(_, servo)| servo.is_at_rest()) && self.drum.as_ref().is_none_or(|drum| !drum.is_busy())
+        self.servos.iter().all(|(_, servo)| servo.is_at_rest())
+            && !self.add_on.is_busy()
+            && self.drum.as_ref().is_none_or(|drum| !drum.is_busy())
     }
 
     #[inline]

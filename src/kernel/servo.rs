@@ -94,6 +94,12 @@ impl Servo {
         self.is_at_rest = self.error == 0.0 && running.is_empty() && draining.is_empty();
     }
 
+    /// Takes pulses from the feedback path that the motor did not make.
+    pub fn count_feedback(&mut self, pulses: i64) {
+        self.error -= pulses as f64;
+        self.is_at_rest &= pulses == 0;
+    }
+
     /// Stops the motor where it is, as the brake does after an alarm. Gives the error that is forgotten.
     pub fn brake(&mut self) -> f64 {
         if let PositionLoop::Real(drive) = &mut self.position_loop {

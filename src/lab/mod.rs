@@ -2,8 +2,10 @@
 
 pub(crate) mod drum;
 pub(crate) mod fit;
+pub(crate) mod force;
 pub(crate) mod homing;
 pub(crate) mod log;
+pub(crate) mod pulses;
 pub(crate) mod resolution;
 pub(crate) mod response;
 mod roundness;
@@ -12,6 +14,8 @@ mod sheet;
 pub(crate) mod skip;
 pub(crate) mod trial;
 pub(crate) mod tuner;
+mod turning_job;
+pub(crate) mod wear;
 
 pub(crate) use roundness::Roundness;
 pub(crate) use sheet::{Figure, Sheet};

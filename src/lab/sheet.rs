@@ -41,6 +41,7 @@ impl Figure {
     /// The value with its unit.
     pub fn text(&self) -> String {
         const UNITS: [(&str, &str, usize); 13] = [
+            ("_n", " N", 0),
             ("_per_s", "/s", 1),
             ("_forward", "", 3),
             ("_mm_min", " mm/min", 0),
@@ -53,10 +54,9 @@ impl Figure {
             ("_hz", " Hz", 1),
             ("_db", " dB", 1),
             ("_percent", "%", 1),
-            ("", "", 0),
         ];
         let (_, unit, decimals) =
-            UNITS.into_iter().find(|(ending, ..)| self.key.ends_with(ending)).unwrap_or(UNITS[12]);
+            UNITS.into_iter().find(|(ending, ..)| self.key.ends_with(ending)).unwrap_or(("", "", 0));
         if !self.value.is_finite() {
             return "none".into();
         }

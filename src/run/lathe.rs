@@ -57,7 +57,7 @@ impl Run {
             && self.job.setup.stock.is_some();
         if turns.floor() > before.floor() {
             let at_index = from.lerp(to, (turns.floor() - before) / (turns - before));
-            turning.cut(at_index, at_index);
+            machining.workpiece.chip_mm2 += turning.cut(at_index, at_index);
         }
         if watch.is_running_in && is_in_stock && short.is_finite() {
             watch.is_running_in = false;

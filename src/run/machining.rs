@@ -11,6 +11,9 @@ use crate::interp::{Cycle, Datum, Job, Move, MoveKind, Status};
 use crate::stock::{Chord, Cutter, Pass, Profile, Stock};
 
 const PASSES_IN_A_BATCH: usize = 4096;
+/// How close a chord stays to the tip's path: as a rule, and where sizes are at stake.
+const CHORD_WITHIN_MM: f64 = 0.002;
+const FINE_CHORD_WITHIN_MM: f64 = 0.0001;
 /// A chord that is shorter than this goes on into the next block.
 const LEAST_OWN_CHORD_MM: f64 = 0.8;
 /// A graze is allowed this, and what the contour errors so far can have left, up to a limit.
@@ -57,6 +60,8 @@ pub(super) struct Machining {
     pub thread: ThreadWatch,
     /// The worst contour error while Z was moving.
     z_error_mm: f64,
+    /// The most that a tool has sprung, which leaves as much on the part.
+    spring_mm: f64,
     /// Where X and Y are before the program gives them may be a guess. This is the end of a move from such a place.
     guessed_way_to: Option<DVec3>,
     is_start_guessed: bool,
@@ -79,7 +84,7 @@ impl Machining {
         let tops = tops.chain(job.scene.lathe.as_ref().map(|_| f64::INFINITY));
         Some(Box::new(Self {
             clear_above_mm: tops.reduce(f64::max).filter(|_| job.cuts_stock)?,
-            workpiece: Workpiece::new(&job.scene),
+            workpiece: Workpiece::new(job),
             tip: DVec3::NAN,
             tool: 0,
             cutter: None,
@@ -89,6 +94,7 @@ impl Machining {
             cutting_duty: Duty::Feed,
             thread: ThreadWatch::default(),
             z_error_mm: 0.0,
+            spring_mm: 0.0,
             guessed_way_to: None,
             is_start_guessed: job.setup.work_offsets.is_empty()
                 && job.part_origin().xyz() != DVec3::ZERO
@@ -131,6 +137,10 @@ impl Machining {
         self.is_spindle_idle &= rpm == 0.0;
     }
 
+    pub fn note_spring(&mut self, deflection_mm: f64) {
+        self.spring_mm = self.spring_mm.max(deflection_mm);
+    }
+
     fn profile(&self) -> Profile {
         self.cutter.map(|(cutter, _)| cutter.profile).unwrap_or_default()
     }
@@ -148,12 +158,14 @@ impl Machining {
 impl Run {
     /// Takes up the tool and the tip's position as they now are, without a move to there.
     pub(super) fn mount_tool(&mut self) {
-        let tip = (self.kernel.actual() - self.status.part_zero).xyz();
-        if self.machining.as_ref().is_none_or(|machining| (machining.tool, machining.tip) == (self.status.tool, tip)) {
+        let is_mounted = |machining: &Machining| (machining.tool, machining.tip) == (self.status.tool, self.true_tip());
+        if self.machining.as_deref().is_none_or(is_mounted) {
             return;
         }
         self.end_chord();
         self.catch_up();
+        self.follow_drift();
+        let tip = self.true_tip();
         let (Some(machining), tool) = (&mut self.machining, self.job.tool(self.status.tool)) else { return };
         machining.cutter = tool.filter(|tool| tool.diameter_mm > 0.0).map(|tool| (Cutter::of(tool), tool.shape));
         // What is checked before a chord is cut must not be so far behind the tip that the chord itself clears it.
@@ -187,10 +199,7 @@ impl Run {
     #[inline]
     pub(super) fn follow_tip(&mut self) {
         let Some(duty) = self.machining.as_deref().map(|machining| self.duty(machining)) else { return };
-        let (tip, place) = (
-            (self.kernel.actual() - self.status.part_zero).xyz(),
-            if self.is_cutting { self.contour.last().1 } else { self.place },
-        );
+        let (tip, place) = (self.true_tip(), if self.is_cutting { self.contour.last().1 } else { self.place });
         if let Some(machining) = self.machining.as_ref().filter(|_| duty == Duty::Thread) {
             self.follow_thread([machining.tip, tip]);
         }
@@ -237,7 +246,9 @@ impl Run {
         });
         if !is_idle && duty != Duty::Skip && machining.excuse.is_none() {
             let place = last_place.filter(|_| duty == Duty::Feed && !self.is_cutting).unwrap_or(place);
-            machining.chord = Some((Chord::new(from, to), place));
+            let is_fine = self.drifting.is_some() || !self.job.setup.sizes.is_empty();
+            let within_mm = if is_fine { FINE_CHORD_WITHIN_MM } else { CHORD_WITHIN_MM };
+            machining.chord = Some((Chord::new(from, to, within_mm), place));
         }
     }
 
@@ -246,7 +257,7 @@ impl Run {
         let is_turned =
             self.kernel.actual().abc().to_array().iter().any(|angle| (angle + 0.05).rem_euclid(360.0) > 0.1);
         let is_lathe = self.job.machine.is_lathe();
-        let cell_mm = machining.workpiece.field.as_ref().map_or(0.0, |field| field.cell_mm.max_element());
+        let cell_mm = machining.workpiece.cell_mm();
         let [first, present] = &mut machining.assumed_systems;
         *first = first.or(*present);
         let (what, advice, cuts) = match machining.cutter {
@@ -283,6 +294,7 @@ impl Run {
 
     fn queue(&mut self, machining: &mut Machining, chord: Chord, place: Place) -> usize {
         let (mut cutter, shape) = machining.cutter.unwrap_or_default();
+        cutter.profile = self.worn(cutter.profile);
         if let Some((message, advice, cuts)) = self.obstacle(machining) {
             if chord.from.z.min(chord.to.z) < machining.clear_above_mm - 0.02 && !self.job.scene.is_empty() {
                 self.findings.add_once(Finding::new(Rule::NotSimulated, message).advice(advice).on(place));
@@ -306,7 +318,7 @@ impl Run {
             _ if machining.is_spindle_idle && !machining.is_spindle_on => Some(Rule::StoppedInStock),
             _ => (shape == Shape::Tap).then_some(Rule::TapInSolid),
         };
-        let errors_mm = [CORNER_PER_ERROR * self.contour.worst().0, machining.z_error_mm];
+        let errors_mm = [CORNER_PER_ERROR * self.contour.worst().0 + machining.spring_mm, machining.z_error_mm];
         let mut pass = Pass {
             from: chord.from,
             to: chord.to,
@@ -329,7 +341,8 @@ impl Run {
         if !self.status.modes.is_live && !self.status.modes.drills_side && !is_standing {
             pass.mark = cuts.then_some(1);
             if on_contact != Some(Rule::TapInSolid) {
-                pass.allowance_mm[0] = (pass.allowance_mm[0].min(MOST_TURNING_ALLOWANCE_MM) * 100.0).round() / 100.0;
+                pass.allowance_mm[0] =
+                    (pass.allowance_mm[0].min(MOST_TURNING_ALLOWANCE_MM + machining.spring_mm) * 100.0).round() / 100.0;
             }
             machining.workpiece.turn(&self.job.scene, pass, context, &self.status);
         }

@@ -3,8 +3,10 @@
 //! The verdict, the preview, the live machine and `trace` are all a [`Run`]. They differ only in
 //! its switches, in who watches it, and in how far it is advanced at a time.
 
+mod batch;
 mod contour;
 mod crash;
+mod drift;
 mod lathe;
 mod machining;
 mod overtime;
@@ -23,9 +25,11 @@ mod workpiece;
 use std::collections::VecDeque;
 use std::sync::Arc;
 
+pub(crate) use batch::{Batch, MOST_PIECES};
 pub(crate) use crash::Crash;
+pub(crate) use drift::Load;
 pub(crate) use probing::SkipRecord;
-pub(crate) use report::{Figures, Report, run_file, run_source};
+pub(crate) use report::{Figures, Report, judge_file, run_file, run_source};
 pub(crate) use settings::{Settings, read_program};
 pub(crate) use timesheet::{Activity, Times, Timesheet};
 
@@ -34,6 +38,7 @@ use crate::geometry::{Bounds, Pose};
 use crate::interp::{Action, Interpreter, Job, Move, MoveKind, Status, Step};
 use crate::kernel::{DrumPhase, Kernel, ServoFault};
 use contour::ContourWatch;
+use drift::Drifting;
 use lathe::ThreadWatch;
 use machining::Machining;
 use read_ahead::Rest;
@@ -106,6 +111,7 @@ pub(crate) struct Run {
     findings: Findings,
     contour: ContourWatch,
     machining: Option<Box<Machining>>,
+    drifting: Option<Box<Drifting>>,
     timesheet: Timesheet,
     fit: Option<FitCheck>,
     extents: Bounds,
@@ -114,14 +120,19 @@ pub(crate) struct Run {
 
 impl Run {
     pub fn new(job: Arc<Job>) -> Self {
-        let interpreter = Interpreter::new(job.clone());
         let mut kernel = Kernel::new(&job.machine, job.machine_chosen);
         let searches_drum = job.machine.tool_change.drum.as_ref().is_some_and(|drum| drum.searches_at_start_up);
         if let Some(state) = &job.setup.power_on {
             kernel.power_on(state, job.machine.main_axes());
             kernel.begin_tool_change(searches_drum.into(), 0.0);
         }
+        Self { is_indexing: searches_drum, ..Self::on(Interpreter::new(job.clone()), kernel, Drifting::new(&job), job) }
+    }
+
+    /// A run on fresh stock, of a control and a machine as they stand.
+    fn on(interpreter: Interpreter, kernel: Kernel, drifting: Option<Box<Drifting>>, job: Arc<Job>) -> Self {
         let mut run = Self {
+            drifting,
             switches: Switches::default(),
             kernel,
             status: interpreter.status(),
@@ -136,7 +147,7 @@ impl Run {
             is_cutting: false,
             last_fault: None,
             is_reset: false,
-            is_indexing: searches_drum,
+            is_indexing: false,
             skips_on_release: false,
             skips: Vec::new(),
             findings: Findings::without(job.setup.rules_off.clone()),
@@ -182,10 +193,13 @@ impl Run {
                 return Halt::Running;
             }
             self.kernel.tick(until_s);
+            if self.drifting.is_some() {
+                self.follow_drift();
+            }
             if self.kernel.is_measuring() {
                 self.sense();
             } else if self.is_cutting && self.kernel.is_homed() {
-                self.contour.measure(self.kernel.actual().xyz());
+                self.contour.measure(self.kernel.actual().xyz() - self.kernel.correction_mm());
             }
             self.follow_tip();
             if self.kernel.fault() != self.last_fault {

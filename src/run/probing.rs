@@ -46,21 +46,28 @@ struct Sensor<'a> {
     workpiece: Option<&'a Workpiece>,
     profile: Profile,
     status: &'a Status,
+    drift_mm: DVec3,
 }
 
 impl<'a> Sensor<'a> {
-    fn new(job: &'a Job, machining: Option<&'a Machining>, status: &'a Status) -> Self {
+    fn new(
+        job: &'a Job,
+        machining: Option<&'a Machining>,
+        status: &'a Status,
+        (profile, drift_mm): (Profile, DVec3),
+    ) -> Self {
         Self {
             scene: &job.scene,
             workpiece: machining.map(|machining| &machining.workpiece),
-            profile: job.tool(status.tool).map(Profile::of).unwrap_or_default(),
+            profile,
             status,
+            drift_mm,
         }
     }
 
     /// Positive while the signal is off.
     fn gap_mm(&self, on_release: bool, machine: &Pose) -> f64 {
-        let tip = (*machine - self.status.part_zero).xyz();
+        let tip = (*machine - self.status.part_zero).xyz() + self.drift_mm;
         let gap_mm = match self.workpiece {
             Some(workpiece) => workpiece.gap_mm(self.scene, &self.profile, tip, self.status),
             None => self.scene.gap_mm(None, &self.profile, tip),
@@ -87,9 +94,10 @@ impl Run {
         }
         self.end_chord();
         self.catch_up();
-        let is_on = self.sensor().gap_mm(on_release, &start) <= 0.0;
+        let slides = start + self.kernel.correction_mm().into();
+        let is_on = self.sensor().gap_mm(on_release, &slides) <= 0.0;
         if is_on {
-            self.conclude_skip(start, Some(Touch::at_rest(start, start)), true);
+            self.conclude_skip(start, Some(Touch::at_rest(start, slides)), true);
         }
         !is_on
     }
@@ -99,12 +107,17 @@ impl Run {
     }
 
     pub(super) fn sense(&mut self) {
-        let sensor = Sensor::new(&self.job, self.machining.as_deref(), &self.status);
+        let sensor = Sensor::new(&self.job, self.machining.as_deref(), &self.status, self.true_tool());
         self.kernel.sense(|machine| sensor.gap_mm(self.skips_on_release, machine));
     }
 
+    /// Its shape, and its tip less where the slides put it.
+    fn true_tool(&self) -> (Profile, DVec3) {
+        (self.worn(self.job.tool(self.status.tool).map(Profile::of).unwrap_or_default()), self.drift_mm())
+    }
+
     fn sensor(&self) -> Sensor<'_> {
-        Sensor::new(&self.job, self.machining.as_deref(), &self.status)
+        Sensor::new(&self.job, self.machining.as_deref(), &self.status, self.true_tool())
     }
 
     /// Hands the outcome to the interpreter, once the axes have stopped.
@@ -123,7 +136,9 @@ impl Run {
             self.skips.push(SkipRecord {
                 place: self.place,
                 measured: self.job.machine.shown(reading.unwrap_or(stop) - self.status.believed_part_zero).xyz(),
-                contact: touch.map(|touch| self.job.machine.shown(touch.contact - self.status.part_zero).xyz()),
+                contact: touch.map(|touch| {
+                    self.job.machine.shown(touch.contact - self.status.part_zero + self.drift_mm().into()).xyz()
+                }),
             });
         }
         self.interpreter.skip_ended(SkipOutcome { stop, reading, was_on });
@@ -142,8 +157,10 @@ impl Run {
             self.raise(Finding::new(Rule::SkipUnsteady, message).advice(advice).on(self.place));
         }
         let own_limit_mm = job.tool(self.status.tool).and_then(|tool| tool.overtravel_mm);
-        let (limit_mm, overtravel_mm) =
-            (own_limit_mm.unwrap_or(job.machine.skip.overtravel_mm), touch.contact.xyz().distance(stop.xyz()));
+        let (limit_mm, overtravel_mm) = (
+            own_limit_mm.unwrap_or(job.machine.skip.overtravel_mm),
+            touch.contact.xyz().distance(stop.xyz() + self.kernel.correction_mm()),
+        );
         if overtravel_mm > limit_mm && !self.skips_on_release && self.sensor().gap_mm(false, &touch.contact) <= 1e-6 {
             let message = format!(
                 "The slide coasts {} past the touch, and the stylus allows {}.",

@@ -3,8 +3,8 @@
 use std::path::Path;
 use std::sync::Arc;
 
-use super::{Crash, Run, Settings, SkipRecord, Timesheet, read_program};
-use crate::finding::{Finding, Place, Severity, Verdict};
+use super::{Batch, Crash, Run, Settings, SkipRecord, Timesheet, read_program};
+use crate::finding::{Finding, Findings, Place, Rule, Severity, Verdict};
 use crate::gcode::Source;
 use crate::geometry::{Bounds, Pose, Units};
 use crate::interp::{Assumption, Job};
@@ -39,6 +39,7 @@ pub(crate) struct Figures {
     /// As it is left, unless it was only guessed.
     pub stock: Option<Stock>,
     pub crashes: Vec<Crash>,
+    pub batch: Batch,
     /// The first skip moves.
     pub skips: Vec<SkipRecord>,
     /// The first lines from DPRNT and its kin.
@@ -70,23 +71,34 @@ pub(crate) struct Located<'a> {
 }
 
 impl Run {
+    /// With the crashes, and with the contour errors if `judges_contour`.
+    pub(super) fn all_findings(&self, judges_contour: bool) -> Findings {
+        let (mut findings, units) = (self.findings.clone(), self.status.modes.units);
+        let tolerance = judges_contour.then(|| self.contour.tolerance()).flatten();
+        let beyond = tolerance.iter().flat_map(|tolerance| tolerance.findings(&self.job, units));
+        beyond
+            .chain(self.crashes().map(|crash| crash.finding(units, &self.job.machine)))
+            .for_each(|found| findings.add(found));
+        findings
+    }
+
+    fn crashes(&self) -> impl Iterator<Item = &Crash> {
+        self.machining.iter().flat_map(|machining| machining.workpiece.crashes.iter())
+    }
+
     /// The verdict and figures so far.
     pub fn report(&self) -> Report {
         let (units, (max_contour_error_mm, max_contour_error_at)) = (self.status.modes.units, self.contour.worst());
-        let (mut findings, mut timesheet, tolerance) =
-            (self.findings.clone(), self.timesheet.clone(), self.contour.tolerance());
+        let (findings, mut timesheet, sizes) = (self.all_findings(true), self.timesheet.clone(), &self.job.setup.sizes);
         timesheet.book([self.kernel.time_s(), self.kernel.planned_and_settling_s()[1]]);
-        tolerance
-            .iter()
-            .flat_map(|tolerance| tolerance.findings(&self.job, units))
-            .for_each(|found| findings.add(found));
         let workpiece = self.machining.as_ref().map(|machining| &machining.workpiece);
-        let crashes = Vec::from_iter(workpiece.iter().flat_map(|workpiece| workpiece.crashes.iter().copied()));
-        crashes.iter().for_each(|crash| findings.add(crash.finding(units, &self.job.machine)));
+        let batch = Batch { sizes: sizes.clone(), pieces: vec![self.measure(sizes, findings.verdict())] };
+        let missed = batch.findings(units).filter(|_| !self.job.setup.rules_off.contains(&Rule::Size));
+        let listed = findings.listed().into_iter().chain(missed.map(|finding| *finding)).collect();
         Report {
             name: self.job.source().name.clone(),
             verdict: findings.verdict(),
-            findings: findings.listed(),
+            findings: listed,
             sources: self.interpreter.sources(),
             figures: Some(Figures {
                 job: self.job.clone(),
@@ -95,12 +107,13 @@ impl Run {
                 blocks: self.interpreter.blocks_run(),
                 cycle_time_s: self.kernel.time_s(),
                 timesheet,
-                moves_beyond_tolerance: tolerance.map(|tolerance| tolerance.moves_beyond),
+                moves_beyond_tolerance: self.contour.tolerance().map(|tolerance| tolerance.moves_beyond),
                 max_contour_error_mm,
                 max_contour_error_at,
                 extents: self.extents,
                 stock: workpiece.filter(|_| self.job.setup.stock.is_some()).and_then(|workpiece| workpiece.stock()),
-                crashes,
+                crashes: self.crashes().copied().collect(),
+                batch,
                 skips: self.skips.clone(),
                 printed: self.printed.clone(),
             }),
@@ -110,19 +123,30 @@ impl Run {
 
 /// Prepares a run of the program at `path`, lets `drive` advance it, and reports on it.
 pub(crate) fn run_file(path: &Path, settings: &Settings, drive: impl FnOnce(&mut Run)) -> Report {
+    judge_file(path, settings, |run| {
+        drive(run);
+        run.report()
+    })
+}
+
+/// The same, where `drive` gives the report.
+pub(crate) fn judge_file(path: &Path, settings: &Settings, drive: impl FnOnce(&mut Run) -> Report) -> Report {
     match read_program(path) {
-        Ok(source) => run_source(source, settings, drive),
+        Ok(source) => judge_source(source, settings, drive),
         Err(reason) => Report::refused(path.display().to_string(), None, *reason),
     }
 }
 
 pub(crate) fn run_source(source: Arc<Source>, settings: &Settings, drive: impl FnOnce(&mut Run)) -> Report {
+    judge_source(source, settings, |run| {
+        drive(run);
+        run.report()
+    })
+}
+
+fn judge_source(source: Arc<Source>, settings: &Settings, drive: impl FnOnce(&mut Run) -> Report) -> Report {
     match settings.job(source.clone()) {
-        Ok(job) => {
-            let mut run = Run::new(job);
-            drive(&mut run);
-            run.report()
-        }
+        Ok(job) => drive(&mut Run::new(job)),
         Err(reason) => Report::refused(source.name.clone(), Some(source), *reason),
     }
 }
@@ -136,6 +160,13 @@ impl Report {
             sources: source.into_iter().collect(),
             figures: None,
         }
+    }
+
+    /// Among the files that places refer to. One that is new is added.
+    pub(super) fn index_of(&mut self, source: &Arc<Source>) -> u16 {
+        let index = self.sources.iter().position(|known| known.name == source.name).unwrap_or(self.sources.len());
+        self.sources.extend((index == self.sources.len()).then(|| source.clone()));
+        index as u16
     }
 
     pub fn skips(&self) -> &[SkipRecord] {

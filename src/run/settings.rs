@@ -28,8 +28,8 @@ impl Settings {
     }
 
     /// The machine for an experiment, which has no program to infer one from.
-    pub fn lab_machine(&self) -> Result<Machine, SettingsError> {
-        Machine::load(self.gather(None)?.machine.as_deref().unwrap_or("textbook"))?.with_overrides(&self.overrides)
+    pub fn lab_machine(&self, usual: &str) -> Result<Machine, SettingsError> {
+        Machine::load(self.gather(None)?.machine.as_deref().unwrap_or(usual))?.with_overrides(&self.overrides)
     }
 
     fn gather(&self, program: Option<&Path>) -> Result<Setup, SettingsError> {

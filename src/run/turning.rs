@@ -102,14 +102,15 @@ impl Turning {
         obstacles(mounting, is_tailstock_back).map(|(_, shape)| tool.gap_mm(&shape)).fold(to_stock_mm, f64::min)
     }
 
-    pub fn cut(&mut self, from: DVec3, to: DVec3) {
+    /// Gives the area that the section loses.
+    pub fn cut(&mut self, from: DVec3, to: DVec3) -> f64 {
         let (from, to) = (flat(from), flat(to));
-        if !self
+        let area_mm2 = self
             .billet
             .as_mut()
-            .is_some_and(|billet| billet.cut(&self.bodies.cutting.swept(from, to), self.bodies.side))
-        {
-            return;
+            .map_or(0.0, |billet| billet.cut(&self.bodies.cutting.swept(from, to), self.bodies.side));
+        if area_mm2 == 0.0 {
+            return 0.0;
         }
         self.section = None;
         let range_mm = [from.x.min(to.x) - BLADE_DOUBT_MM, from.x.max(to.x) + BLADE_DOUBT_MM];
@@ -123,6 +124,7 @@ impl Turning {
             }
             _ => {}
         }
+        area_mm2
     }
 
     /// Whether a real tool may have cleared a point where the guessed one left material.

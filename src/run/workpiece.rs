@@ -1,12 +1,14 @@
 //! The stock of a run, and the passes that are waiting to be made through it.
 
-use glam::DVec3;
+use std::f64::consts::TAU;
+
+use glam::{DVec2, DVec3};
 
 use super::crash::{Crash, Crashes};
 use super::turning::Turning;
 use crate::finding::{Place, Rule};
-use crate::interp::Status;
-use crate::stock::{Contact, Field, Part, Pass, Profile, Scene, Stock};
+use crate::interp::{Job, Status};
+use crate::stock::{Caliper, Contact, Field, Part, Pass, Profile, Scene, Stock};
 
 /// What comes with a pass, to judge its contacts by.
 #[derive(Clone, Copy, Debug)]
@@ -24,7 +26,11 @@ pub(super) struct Context {
 pub(super) struct Workpiece {
     pub field: Option<Field>,
     pub turning: Option<Turning>,
+    pub calipers: Vec<Caliper>,
     pub crashes: Crashes,
+    /// What has been removed since this was last taken, over the length of the cutting edge's turn. A mill's is kept only if force matters.
+    pub chip_mm2: f64,
+    weighs_chips: bool,
     /// The first that is sure, since the last [`Self::catch_up`].
     new_crash: Option<Crash>,
     passes: Vec<Pass>,
@@ -33,8 +39,11 @@ pub(super) struct Workpiece {
 }
 
 impl Workpiece {
-    pub fn new(scene: &Scene) -> Self {
+    pub fn new(Job { scene, setup, .. }: &Job) -> Self {
         Self {
+            calipers: setup.sizes.iter().filter_map(|size| Caliper::new(size.gauge, &scene.stock)).collect(),
+            chip_mm2: 0.0,
+            weighs_chips: setup.drift.material.is_some(),
             field: scene.uncut.clone(),
             turning: scene.lathe.as_ref().map(Turning::new),
             crashes: Crashes::default(),
@@ -47,6 +56,7 @@ impl Workpiece {
 
     /// Gives the number that are waiting.
     pub fn queue(&mut self, pass: Pass, context: Context) -> usize {
+        self.calipers.iter_mut().for_each(|caliper| caliper.cut(&pass));
         self.passes.push(pass);
         self.contexts.push(context);
         self.passes.len()
@@ -54,8 +64,7 @@ impl Workpiece {
 
     /// Makes the passes that are waiting, and gives the first new crash that is sure.
     pub fn catch_up(&mut self, scene: &Scene) -> Option<Crash> {
-        let in_stock = self.field.as_mut().map(|field| field.make(&self.passes)).filter(|_| !scene.stock.is_empty());
-        let in_stock = in_stock.unwrap_or_default();
+        let in_stock = self.mill().filter(|_| !scene.stock.is_empty()).unwrap_or_default();
         let in_stock = in_stock.chunk_by(|a, b| a.pass == b.pass).flat_map(|of_pass| self.judge(of_pass));
         let in_fixtures = scene.fixture_contacts(&self.passes).into_iter().map(|contact| (contact, Rule::FixtureCrash));
         for (Contact { pass, part, depth_mm, point }, rule) in Vec::from_iter(in_stock.chain(in_fixtures)) {
@@ -70,6 +79,21 @@ impl Workpiece {
         self.passes.clear();
         self.contexts.clear();
         self.new_crash.take()
+    }
+
+    fn mill(&mut self) -> Option<Vec<Contact>> {
+        let field = self.field.as_mut()?;
+        let Some(radius_mm) =
+            self.passes.last().filter(|_| self.weighs_chips).map(|pass| pass.cutter.profile.radius_mm)
+        else {
+            return Some(field.make(&self.passes));
+        };
+        let tips = self.passes.iter().flat_map(|pass| [pass.from.truncate(), pass.to.truncate()]);
+        let near = tips
+            .fold([DVec2::MAX, DVec2::MIN], |[low, high], tip| [low.min(tip - radius_mm), high.max(tip + radius_mm)]);
+        let (before_mm3, contacts) = (field.volume_near_mm3(near), field.make(&self.passes));
+        self.chip_mm2 += (before_mm3 - field.volume_near_mm3(near)) / (TAU * radius_mm.max(0.01));
+        Some(contacts)
     }
 
     fn note(&mut self, crash: Crash, pass: u64) {
@@ -89,10 +113,15 @@ impl Workpiece {
             status.modes.is_tailstock_back,
         );
         if pass.mark.is_some() {
-            turning.cut(pass.from, pass.to);
+            self.chip_mm2 += turning.cut(pass.from, pass.to);
         }
         self.passes_made += 1;
         crashes.into_iter().for_each(|crash| self.note(crash, self.passes_made));
+    }
+
+    pub fn cell_mm(&self) -> f64 {
+        let of_billet = self.turning.as_ref().and_then(Turning::billet).map(|billet| billet.cell_mm);
+        of_billet.or(self.field.as_ref().map(|field| field.cell_mm.max_element())).unwrap_or_default()
     }
 
     /// As of the passes made.

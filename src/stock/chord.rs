@@ -5,21 +5,21 @@
 
 use glam::DVec3;
 
-const WITHIN_MM: f64 = 0.002;
-
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Chord {
     pub from: DVec3,
     pub to: DVec3,
     /// The furthest that it has been from its start.
     pub length_mm: f64,
+    within_mm: f64,
     axis: DVec3,
     half_angle: f64,
 }
 
 impl Chord {
-    pub fn new(from: DVec3, to: DVec3) -> Self {
-        let mut chord = Self { from, to: from, length_mm: 0.0, axis: DVec3::ZERO, half_angle: f64::INFINITY };
+    pub fn new(from: DVec3, to: DVec3, within_mm: f64) -> Self {
+        let mut chord =
+            Self { from, to: from, length_mm: 0.0, within_mm, axis: DVec3::ZERO, half_angle: f64::INFINITY };
         chord.extend_to(to);
         chord
     }
@@ -28,12 +28,12 @@ impl Chord {
     #[inline]
     pub fn extend_to(&mut self, point: DVec3) -> bool {
         let distance_mm = point.distance(self.from);
-        if distance_mm < self.length_mm - WITHIN_MM / 4.0 {
+        if distance_mm < self.length_mm - self.within_mm / 4.0 {
             return false;
         }
-        if distance_mm > WITHIN_MM / 2.0 {
+        if distance_mm > self.within_mm / 2.0 {
             let per_mm = 1.0 / distance_mm;
-            let (direction, allowed) = ((point - self.from) * per_mm, WITHIN_MM * per_mm);
+            let (direction, allowed) = ((point - self.from) * per_mm, self.within_mm * per_mm);
             let off = direction.distance(self.axis);
             if off > self.half_angle {
                 return false;

@@ -60,7 +60,7 @@ impl Profile {
         Self { radius_mm, tip }.with_radius(radius_mm)
     }
 
-    pub(super) fn with_radius(self, radius_mm: f64) -> Self {
+    pub fn with_radius(self, radius_mm: f64) -> Self {
         let tip = match self.tip {
             Tip::Bull { corner_mm } if corner_mm >= radius_mm => Tip::Ball,
             Tip::Bull { corner_mm: 0.0 } => Tip::Flat,
@@ -84,6 +84,15 @@ impl Profile {
         }
         let corner_mm = self.corner_mm();
         corner_mm - (corner_mm.powi(2) - (distance_mm - self.radius_mm + corner_mm).max(0.0).powi(2)).max(0.0).sqrt()
+    }
+
+    /// Its radius at a height above the tip.
+    pub(super) fn radius_at(&self, above_mm: f64) -> f64 {
+        if let Tip::Cone { rise } = self.tip {
+            return (above_mm / rise).min(self.radius_mm);
+        }
+        let corner_mm = self.corner_mm();
+        self.radius_mm - corner_mm + (corner_mm.powi(2) - (corner_mm - above_mm).max(0.0).powi(2)).max(0.0).sqrt()
     }
 
     /// The gap to a block whose side is `across_mm` from the axis, and whose top is `above_mm` below the tip.

@@ -176,6 +176,13 @@ impl Field {
         cells.map(|(now, then)| f64::from(then - now)).sum::<f64>() * self.cell_mm.element_product() + 0.0
     }
 
+    /// Above Z0, of the tiles that a rectangle overlaps. Only a change in it means anything.
+    pub fn volume_near_mm3(&self, corners: [DVec2; 2]) -> f64 {
+        let rows = self.tiles_within(corners).flat_map(|index| &self.tiles[index].heights);
+        rows.map(|row| row.iter().map(|&height| f64::from(height)).sum::<f64>()).sum::<f64>()
+            * self.cell_mm.element_product()
+    }
+
     /// Whether anything has been cut within `reach_mm` of a point, or a little further.
     pub(super) fn is_cut_near(&self, point: DVec2, reach_mm: f64) -> bool {
         self.tiles_within([point - reach_mm, point + reach_mm]).any(|index| self.tiles[index].is_cut)

@@ -7,6 +7,7 @@
 mod chord;
 mod cutter;
 mod field;
+mod gauge;
 mod mesh;
 mod model;
 mod pass;
@@ -21,6 +22,7 @@ mod turned;
 pub(crate) use chord::Chord;
 pub(crate) use cutter::{Cutter, Part, Profile};
 pub(crate) use field::{Field, TILE, Tile};
+pub(crate) use gauge::Caliper;
 pub(crate) use pass::{Contact, Pass};
 pub(crate) use prism::{Outline, Prism};
 pub(crate) use remains::Stock;

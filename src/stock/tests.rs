@@ -109,12 +109,12 @@ fn chords_stay_close_to_every_point() {
         let t = f64::from(step) / 200.0;
         DVec3::new(t.sin() * 4.0, (t / 3.0).cos().abs() * 9.0, (t - 11.0).abs().min(2.0))
     };
-    let (mut chord, mut first, mut count) = (Chord::new(path(0), path(1)), 0, 0);
+    let (mut chord, mut first, mut count) = (Chord::new(path(0), path(1), 0.002), 0, 0);
     for step in 2..4000 {
         if !chord.extend_to(path(step)) {
             let line = Segment::line(chord.from.into(), chord.to.into());
             assert!((first..step).all(|step| line.distance_squared(path(step)).sqrt() < 0.0021));
-            (chord, first, count) = (Chord::new(path(step - 1), path(step)), step, count + 1);
+            (chord, first, count) = (Chord::new(path(step - 1), path(step), 0.002), step, count + 1);
         }
     }
     assert!((50..400).contains(&count), "{count}");

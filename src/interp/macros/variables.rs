@@ -52,6 +52,10 @@ impl Default for Variables {
 }
 
 impl Variables {
+    pub fn with_locals_of(self, other: &Self) -> Self {
+        Self { scopes: other.scopes.clone(), ..self }
+    }
+
     pub fn open_scope(&mut self, arguments: &Arguments) {
         self.scopes.push(Scope { numbered: *arguments, named: BTreeMap::new() });
     }

@@ -71,6 +71,20 @@ impl Memory {
         Self { escape_mm, back_off_mm: escape_mm, threading, ..Self::default() }
     }
 
+    /// Without what belongs to the text of one.
+    pub fn between_programs(&self) -> Self {
+        Self {
+            unjudged_g96: None,
+            open_line: None,
+            box_data: Default::default(),
+            thread_block: None,
+            last_pass: None,
+            reading: None,
+            roughed: None,
+            ..self.clone()
+        }
+    }
+
     #[inline]
     pub fn is_reading_profile(&self) -> bool {
         self.reading.is_some()

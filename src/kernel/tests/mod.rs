@@ -1,5 +1,6 @@
 //! The kernel against closed forms. V is the feed, TC the acc/dec time and TS one over the gain.
 
+mod add_on;
 mod look_ahead;
 mod real_axis;
 

@@ -83,12 +83,14 @@ impl Billet {
             .filter_map(move |slice| Some((slice, radii(body.span_at(low_mm + (slice as f64 + 0.5) * cell_mm)?, side))))
     }
 
-    /// Takes away what a body covers, and says whether that was anything.
-    pub fn cut(&mut self, body: &Convex, side: Option<f64>) -> bool {
-        let mut has_cut = false;
+    /// Takes away what a body covers, and gives the area that the section loses.
+    pub fn cut(&mut self, body: &Convex, side: Option<f64>) -> f64 {
+        let mut depths_mm = 0.0;
         let mut first_emptied = self.held;
         for (slice, [from_mm, to_mm]) in self.covered(body, side) {
-            if self.rings(slice).iter().all(|ring| ring[1].min(to_mm) - ring[0].max(from_mm) < 1e-9) {
+            let depth_mm: f64 =
+                self.rings(slice).iter().map(|ring| (ring[1].min(to_mm) - ring[0].max(from_mm)).max(0.0)).sum();
+            if depth_mm < 1e-9 {
                 continue;
             }
             let rings = &mut Arc::make_mut(&mut self.blocks[slice / BLOCK])[slice % BLOCK];
@@ -99,11 +101,11 @@ impl Billet {
                 *ring = if ring[0] < from_mm { [ring[0], ring[1].min(from_mm)] } else { [ring[0].max(to_mm), ring[1]] };
             }
             rings.retain(|ring| ring[1] - ring[0] > THINNEST_MM);
-            has_cut = true;
+            depths_mm += depth_mm;
             first_emptied = if rings.is_empty() { first_emptied.min(slice) } else { first_emptied };
         }
         self.held = first_emptied;
-        has_cut
+        depths_mm * self.cell_mm
     }
 
     /// The point of a body that is furthest within the material, and how far.
@@ -132,6 +134,17 @@ impl Billet {
     /// Of what has been parted off too.
     pub fn contains(&self, point: DVec2) -> bool {
         point.x >= self.low.x && self.holds(((point.x - self.low.x) / self.cell_mm) as usize, point.y.abs())
+    }
+
+    /// The inner and the outer radius of all the material at a Z.
+    pub fn radii_at(&self, z_mm: f64) -> Option<[f64; 2]> {
+        let rings = self.rings(Some((z_mm - self.low.x) / self.cell_mm).filter(|&slice| slice >= 0.0)? as usize);
+        Some([rings.first()?[0], rings.last()?[1]])
+    }
+
+    /// The highest Z of the material at a radius.
+    pub fn face_at(&self, radius_mm: f64) -> Option<f64> {
+        (0..self.count).rfind(|&slice| self.holds(slice, radius_mm)).map(|slice| self.z_mm(slice as f64 + 1.0))
     }
 
     /// How far a body is from touching, if that is less than `most_mm`; negative once it presses in.

@@ -319,3 +319,19 @@ fn cutting_the_power_starts_the_drum_s_search() {
     window.click("Interpolation");
     window.wait_to_see("0.125 µm");
 }
+
+#[test]
+fn the_corrections_follow_their_sliders_and_the_pulses_go_in_one_by_one() {
+    let mut window = Window::new();
+    window.click("Train");
+    window.click("Tool wear");
+    window.wait_to_see("0.1040 mm");
+    window.wait_to_see("the motor has moved");
+    window.click("Step on");
+    window.click("Step on");
+    assert!(window.shows("1100") && window.shows("a correction pulse"));
+    window.click("Cutting force");
+    window.wait_to_see("0.0035 mm");
+    window.set("Unit force", 200.0);
+    window.wait_to_see("0.0100 mm");
+}

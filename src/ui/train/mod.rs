@@ -1,11 +1,13 @@
 //! The Train workspace: one demonstration at a time, each a recorded run of the real kernel.
 
 mod drum;
+mod force;
 mod homing;
 mod player;
 mod resolution;
 mod skip;
 mod skip_pictures;
+mod wear;
 
 use egui::{CentralPanel, Panel, RichText, ScrollArea, Ui};
 
@@ -22,9 +24,11 @@ enum Topic {
     Homing,
     Drum,
     Resolution,
+    Wear,
+    Force,
 }
 
-/// What the four have in common.
+/// What they all have in common.
 trait Demonstration {
     /// Two or three sentences on what to look for.
     fn lesson(&self) -> &'static str;
@@ -39,17 +43,21 @@ pub(super) struct Train {
     homing: homing::Demo,
     drum: drum::Demo,
     resolution: resolution::Demo,
+    wear: wear::Demo,
+    force: force::Demo,
 }
 
 impl Train {
     pub fn new(context: &egui::Context) -> Self {
-        let machine = Machine::load("textbook").expect("the presets are tested");
+        let [machine, lathe] = ["textbook", "lathe"].map(|name| Machine::load(name).expect("the presets are tested"));
         Self {
             topic: Topic::Skip,
             skip: skip::Demo::new(context, machine.clone()),
             homing: homing::Demo::new(context, machine.clone()),
             drum: drum::Demo::new(context, machine.clone()),
             resolution: resolution::Demo::new(context, machine),
+            wear: wear::Demo::new(context, lathe.clone()),
+            force: force::Demo::new(context, lathe),
         }
     }
 
@@ -59,6 +67,8 @@ impl Train {
             (Topic::Homing, "Reference return"),
             (Topic::Drum, "Tool drum"),
             (Topic::Resolution, "Interpolation"),
+            (Topic::Wear, "Tool wear"),
+            (Topic::Force, "Cutting force"),
         ];
         for (topic, name) in topics {
             ui.selectable_value(&mut self.topic, topic, name);
@@ -71,6 +81,8 @@ impl Train {
             Topic::Homing => &mut self.homing,
             Topic::Drum => &mut self.drum,
             Topic::Resolution => &mut self.resolution,
+            Topic::Wear => &mut self.wear,
+            Topic::Force => &mut self.force,
         };
         Panel::left("lesson").exact_size(280.0).resizable(false).show(ui, |ui| {
             ScrollArea::vertical().auto_shrink(false).show(ui, |ui| {

@@ -1,0 +1,43 @@
+//! What the control keeps from one program to the next: the next piece of a batch, or a block from MDI.
+
+use std::sync::Arc;
+
+use super::frame::Placement;
+use super::state::State;
+use super::{Action, Interpreter, Job};
+use crate::geometry::Pose;
+
+impl Interpreter {
+    /// The same control at the start of `job`, with the axes `at` rest somewhere. Offsets, common variables and the tool
+    /// stay. So do the modes, unless `resets`.
+    pub fn going_on_with(&self, job: Arc<Job>, at: Pose, resets: bool) -> Self {
+        let (fresh, old) = (Self::new(job), self.state);
+        let after_reset = State {
+            datums: old.datums,
+            placement: Placement { shift: old.placement.shift, ..fresh.state.placement },
+            tool: old.tool,
+            next_tool: old.next_tool,
+            tool_length_mm: old.tool_length_mm,
+            unhomed: old.unhomed,
+            ..fresh.state
+        };
+        let mut next = Self {
+            state: State { machine: at, ..if resets { after_reset } else { old } },
+            tables: self.tables.clone(),
+            lathe: self.lathe.between_programs(),
+            variables: self.variables.clone().with_locals_of(&fresh.variables),
+            guessing: self.guessing,
+            ..fresh
+        };
+        next.steps.retain(|step| !matches!(step.action, Action::Status(_)));
+        next.reframe();
+        next.status = next.present_status();
+        next.emit(Action::Status(next.status));
+        next
+    }
+
+    /// Where the last block run has sent the axes.
+    pub fn end_position(&self) -> Pose {
+        self.compensator.resting_at(self.state.machine)
+    }
+}
