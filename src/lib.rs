@@ -18,12 +18,14 @@
 mod api;
 mod cli;
 mod config;
+mod drawing;
 mod finding;
 mod gcode;
 mod geometry;
 mod interp;
 mod kernel;
 mod lab;
+mod page;
 mod run;
 mod stock;
 #[cfg(test)]

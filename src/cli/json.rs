@@ -3,14 +3,16 @@
 use serde_json::{Value, json};
 
 use crate::config::Size;
-use crate::finding::Finding;
+use crate::finding::{Finding, Verdict};
 use crate::geometry::{Axis, Pose};
 use crate::run::{Activity, Crash, Figures, Report, SkipRecord, Times};
 
 const FORMAT: u32 = 1;
 
 pub(super) fn document(programs: Vec<Value>) -> Value {
-    json!({ "format": FORMAT, "programs": programs })
+    let count = |verdict: Verdict| programs.iter().filter(|program| program["verdict"] == verdict.name()).count();
+    let summary = Value::from_iter(Verdict::ALL.map(|verdict| (verdict.name(), count(verdict))));
+    json!({ "format": FORMAT, "programs": programs, "summary": summary })
 }
 
 /// Leaves out digits that are only rounding.
@@ -23,6 +25,7 @@ pub(super) fn program(report: &Report) -> Value {
     let xyz = |pose: Pose| Axis::LINEAR.map(|axis| rounded(pose[axis]));
     let assumptions = figures.iter().flat_map(|figures| &figures.assumptions);
     let by_tool = figures.iter().flat_map(|figures| &figures.timesheet.by_tool);
+    let lowest_z_mm = |tool| figures?.timesheet.lowest_z_mm.get(tool).copied().map(rounded);
     let extents = figures.and_then(Figures::shown_extents);
     json!({
         "file": report.name,
@@ -35,7 +38,7 @@ pub(super) fn program(report: &Report) -> Value {
         "max_contour_error_mm": figures.map_or(0.0, |figures| rounded(figures.max_contour_error_mm)),
         "moves_beyond_tolerance": figures.and_then(|figures| figures.moves_beyond_tolerance),
         "time": figures.map(|figures| times(json!({}), &figures.timesheet.all_tools())),
-        "tools": Vec::from_iter(by_tool.map(|(tool, spent)| times(json!({ "tool": tool }), spent))),
+        "tools": Vec::from_iter(by_tool.map(|(tool, spent)| times(json!({ "tool": tool, "lowest_z_mm": lowest_z_mm(tool) }), spent))),
         "extents_mm": extents.map(|[min, max]| json!({ "min": xyz(min), "max": xyz(max) })),
         "findings": report.findings.iter().map(|found| finding(found, report)).collect::<Vec<_>>(),
         "printed": report.printed(),

@@ -1,5 +1,7 @@
 //! The command line. Results go to standard output, and all else to standard error.
 
+mod check;
+mod folders;
 mod json;
 mod lab;
 mod options;
@@ -13,11 +15,11 @@ use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
-use clap::Parser;
+use clap::{CommandFactory, Parser};
 
 use crate::finding::Verdict;
 use crate::lab::Sheet;
-use crate::run::{Report, Settings, judge_file, run_file};
+use crate::run::{Report, Settings, run_file};
 use options::{Cli, Command};
 use path::PathWriter;
 use trace::TraceWriter;
@@ -26,33 +28,33 @@ pub(crate) fn main() -> ExitCode {
     let Cli { command, program, job } = Cli::parse();
     let settings = job.into_settings();
     let outcome = match command {
-        Some(Command::Check { programs, stl: Some(_), .. }) if programs.len() > 1 => {
-            return give_up("--stl saves the part of one program, and several were given.");
-        }
-        Some(Command::Check { programs, json, stl, parts }) => check(&programs, &settings, json, stl.as_deref(), parts),
+        Some(Command::Check(check)) => check.run(&settings),
+        Some(Command::Completions { shell }) => write_completions(shell),
         Some(Command::Path { program }) => write_path(&program, &settings),
         Some(Command::Trace { program, every_ms }) => write_trace(&program, &settings, every_ms),
         Some(Command::Tune { program, json }) => tune::tune(&program, &settings, json),
         Some(Command::Lab { lab, json, csv }) => match lab.run(&settings, csv) {
             Ok(sheet) => write_sheet(&sheet, json, csv),
-            Err(reason) => return give_up(&reason),
+            Err(reason) => Ok(complain(&reason)),
         },
-        None => return open_window(program, settings).map_or_else(|reason| give_up(&reason), |()| ExitCode::SUCCESS),
+        None => Ok(open_window(program, settings).map_or_else(|reason| complain(&reason), |()| Verdict::Passed)),
     };
-    match outcome {
-        Ok(Verdict::Passed) => ExitCode::SUCCESS,
-        Ok(Verdict::Failed) => ExitCode::from(1),
-        Ok(Verdict::Refused) => ExitCode::from(2),
-        Ok(Verdict::Incomplete) => ExitCode::from(3),
+    let verdict = outcome.unwrap_or_else(|error| match error.kind() {
         // The reader has what it wanted, as with `| head`, and needs no message.
-        Err(error) if error.kind() == io::ErrorKind::BrokenPipe => ExitCode::from(2),
-        Err(error) => give_up(&format!("Cannot write the results: {error}.")),
-    }
+        io::ErrorKind::BrokenPipe => Verdict::Refused,
+        _ => complain(&format!("Cannot write the results: {error}.")),
+    });
+    ExitCode::from(match verdict {
+        Verdict::Passed => 0,
+        Verdict::Failed => 1,
+        Verdict::Refused => 2,
+        Verdict::Incomplete => 3,
+    })
 }
 
-fn give_up(reason: &str) -> ExitCode {
+fn complain(reason: &str) -> Verdict {
     let _ = writeln!(io::stderr(), "aircut: {reason}");
-    ExitCode::from(2)
+    Verdict::Refused
 }
 
 #[cfg(feature = "gui")]
@@ -65,48 +67,11 @@ fn open_window(_: Option<PathBuf>, _: Settings) -> Result<(), String> {
     Err("This build has no window, and so no use for a display.\n`aircut check PROGRAM` needs neither.".into())
 }
 
-/// Gives the worst verdict.
-fn check(
-    programs: &[PathBuf],
-    settings: &Settings,
-    as_json: bool,
-    stl: Option<&Path>,
-    parts: Option<u32>,
-) -> io::Result<Verdict> {
-    let (mut worst, mut results, mut out) = (Verdict::Passed, Vec::new(), anstream::stdout().lock());
-    for (index, program) in programs.iter().enumerate() {
-        let report = judge_file(program, settings, |run| {
-            run.finish(&mut ());
-            parts.and_then(|count| run.report_on_batch(count, &mut |_| true)).unwrap_or_else(|| run.report())
-        });
-        worst = worst.worse(report.verdict);
-        if let Some((path, figures)) = stl.zip(report.figures.as_ref()) {
-            let saved = figures.stock.as_ref().map(|stock| stock.save_stl(path));
-            if let Err(error) =
-                saved.unwrap_or_else(|| Err(io::Error::other("no stock is known; give one with --stock")))
-            {
-                writeln!(io::stderr(), "aircut: Cannot save {}: {error}.", path.display())?;
-                worst = Verdict::Refused;
-            }
-        }
-        if as_json {
-            results.push(json::program(&report));
-        }
-        if report.verdict == Verdict::Refused {
-            text::write_findings(&mut anstream::stderr(), &report)?;
-        }
-        if !as_json {
-            write!(out, "{}", if index > 0 { "\n" } else { "" })?;
-            if report.verdict != Verdict::Refused {
-                text::write_findings(&mut out, &report)?;
-            }
-            text::write_summary(&mut out, &report)?;
-        }
-    }
-    if as_json {
-        writeln!(out, "{:#}", json::document(results))?;
-    }
-    out.flush().map(|()| worst)
+fn write_completions(shell: clap_complete::Shell) -> io::Result<Verdict> {
+    // It would panic if the pipe were closed.
+    let mut script = Vec::new();
+    clap_complete::generate(shell, &mut Cli::command(), "aircut", &mut script);
+    io::stdout().write_all(&script).map(|()| Verdict::Passed)
 }
 
 fn write_path(program: &Path, settings: &Settings) -> io::Result<Verdict> {

@@ -5,11 +5,12 @@ use std::path::PathBuf;
 
 use clap::{Args, Parser, Subcommand};
 
+use super::check::Check;
 use super::lab::Lab;
 use crate::config::{Dialect, PowerOn, RadiusOffsets, Size, Solid, Tool, WholeNumbers};
 use crate::finding::Rule;
 use crate::geometry::Units;
-use crate::run::{MOST_PIECES, Settings};
+use crate::run::Settings;
 
 const EXIT_STATUS: &str = "Exit status: 0 passed, 1 failed, 2 could not run, 3 incomplete.";
 
@@ -29,19 +30,7 @@ pub(super) struct Cli {
 pub(super) enum Command {
     /// Simulate programs and judge them
     #[command(after_help = EXIT_STATUS)]
-    Check {
-        #[arg(required = true, value_name = "PROGRAM")]
-        programs: Vec<PathBuf>,
-        /// Write the results as JSON
-        #[arg(long)]
-        json: bool,
-        /// Save what is left of the stock
-        #[arg(long, value_name = "FILE.stl")]
-        stl: Option<PathBuf>,
-        /// Run this many pieces, each from fresh stock, and measure each
-        #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..=i64::from(MOST_PIECES)))]
-        parts: Option<u32>,
-    },
+    Check(Check),
     /// Write the interpreted moves as CSV
     Path { program: PathBuf },
     /// Write commanded and actual position against time as CSV
@@ -70,6 +59,8 @@ pub(super) enum Command {
         #[arg(long, global = true)]
         csv: bool,
     },
+    /// Write a script that completes commands and options in a shell
+    Completions { shell: clap_complete::Shell },
 }
 
 #[derive(Debug, Args)]

@@ -26,12 +26,12 @@ fn annotated(finding: &Finding, report: &Report) -> String {
     };
     let mut group = Group::with_title(level.primary_title(&finding.message).id(finding.rule.name()));
     if let Some(located) = report.locate(finding) {
-        let (text, marked) = (located.text, finding.span.within(located.text));
-        let start = text.floor_char_boundary(marked.start.saturating_sub(CONTEXT_BYTES));
-        let end = text.floor_char_boundary(marked.start + CONTEXT_BYTES);
+        let [before, marked, after] = finding.span.excerpt(located.text, CONTEXT_BYTES);
         let label = finding.alarm.as_ref().map(|alarm| format!("alarm {alarm}"));
-        let mark = AnnotationKind::Primary.span(marked.start - start..marked.end.min(end) - start).label(label);
-        let snippet = Snippet::source(&text[start..end]).line_start(finding.place.line as usize).path(located.file);
+        let mark = AnnotationKind::Primary.span(before.len()..before.len() + marked.len()).label(label);
+        let snippet = Snippet::source([before, marked, after].concat())
+            .line_start(finding.place.line as usize)
+            .path(located.file);
         group = group.element(snippet.annotation(mark));
     }
     if finding.count > 1 {
@@ -58,13 +58,38 @@ fn printable(text: &str) -> String {
     text.replace(char::is_control, "\u{fffd}")
 }
 
-pub(super) fn write_summary(out: &mut impl Write, report: &Report) -> io::Result<()> {
-    let colour = match report.verdict {
+fn style_of(verdict: Verdict) -> Style {
+    let colour = match verdict {
         Verdict::Passed => AnsiColor::Green,
         Verdict::Incomplete => AnsiColor::Yellow,
         Verdict::Failed | Verdict::Refused => AnsiColor::Red,
     };
-    let style = Style::new().bold().fg_color(Some(colour.into()));
+    Style::new().bold().fg_color(Some(colour.into()))
+}
+
+/// The end of a check of several programs: those that did not pass, and the count of each verdict.
+pub(super) fn write_totals(out: &mut impl Write, verdicts: &[(String, Verdict)], left_out: usize) -> io::Result<()> {
+    writeln!(out, "\nSummary")?;
+    let mut counts = Vec::new();
+    for verdict in Verdict::ALL {
+        let (names, style) = (Vec::from_iter(verdicts.iter().filter(|(_, its)| *its == verdict)), style_of(verdict));
+        for (name, _) in names.iter().filter(|_| verdict != Verdict::Passed) {
+            writeln!(out, "  {style}{:<10}{style:#} {}", verdict.name(), printable(name))?;
+        }
+        counts.extend((!names.is_empty()).then(|| format!("{} {}", names.len(), verdict.name())));
+    }
+    let others = if left_out > 0 { format!(". Other files, which hold no program: {left_out}") } else { String::new() };
+    writeln!(
+        out,
+        "  {} program{}: {}{others}",
+        verdicts.len(),
+        if verdicts.len() > 1 { "s" } else { "" },
+        counts.join(", ")
+    )
+}
+
+pub(super) fn write_summary(out: &mut impl Write, report: &Report) -> io::Result<()> {
+    let style = style_of(report.verdict);
     let tally = Some(report.tally()).filter(|tally| !tally.is_empty() && report.figures.is_some());
     let tally = tally.map(|tally| format!(" with {tally}")).unwrap_or_default();
     writeln!(out, "{}: {style}{}{style:#}{tally}", printable(&report.name), report.verdict.name())?;
@@ -82,10 +107,9 @@ fn write_figures(out: &mut impl Write, figures: &Figures) -> io::Result<()> {
     if let Some(waits) = all.describe_waits() {
         row("waiting", &waits)?;
     }
-    let tools = figures.timesheet.by_tool.iter().filter(|(_, times)| times.total_s() >= 0.05);
-    for (tool, times) in tools.clone().take(if tools.count() > 1 { LINES_LISTED } else { 0 }) {
-        let name = if *tool == 0 { "no tool".into() } else { format!("T{tool}") };
-        row(&name, &format!("{}: {}", clock_time(times.total_s()), times.describe()))?;
+    let tools = figures.timesheet.tools();
+    for (_, name, times) in tools.clone().take(if tools.count() > 1 { LINES_LISTED } else { 0 }) {
+        row(&name.replace("No", "no"), &format!("{}: {}", clock_time(times.total_s()), times.describe()))?;
     }
     if let Some([min, max]) = figures.shown_extents() {
         let figure = |value_mm: f64| trimmed(value_mm / units.mm(), units.decimals());

@@ -3,6 +3,7 @@
 use std::path::Path;
 
 use ron::extensions::Extensions;
+use serde::Serialize;
 use serde::de::DeserializeOwned;
 use serde_path_to_error::Segment;
 
@@ -40,10 +41,17 @@ pub(crate) fn write_atomically(path: &Path, bytes: &[u8]) -> std::io::Result<()>
     file.persist(&path).map(drop).map_err(|error| error.error)
 }
 
+fn options() -> ron::Options {
+    ron::Options::default().with_default_extension(Extensions::IMPLICIT_SOME | Extensions::UNWRAP_VARIANT_NEWTYPES)
+}
+
+pub(crate) fn to_ron(value: &impl Serialize) -> String {
+    let style = ron::ser::PrettyConfig::new().new_line("\n");
+    options().to_string_pretty(value, style).expect("settings are plain data") + "\n"
+}
+
 /// Reads `text` as a `T` whose format is at version `current`. `origin` names the text in errors.
-pub(super) fn from_ron<T: DeserializeOwned>(text: &str, origin: &str, current: u32) -> Result<T, SettingsError> {
-    let options =
-        ron::Options::default().with_default_extension(Extensions::IMPLICIT_SOME | Extensions::UNWRAP_VARIANT_NEWTYPES);
+pub(crate) fn from_ron<T: DeserializeOwned>(text: &str, origin: &str, current: u32) -> Result<T, SettingsError> {
     let fail = |error: ron::error::SpannedError, key: String| {
         let key = if matches!(key.as_str(), "" | "`.`" | "`?`") { String::new() } else { format!("{key}: ") };
         SettingsError(format!("{origin}:{}:{}: {key}{}", error.span.start.line, error.span.start.col, error.code))
@@ -56,7 +64,7 @@ pub(super) fn from_ron<T: DeserializeOwned>(text: &str, origin: &str, current: u
     }
 
     let mut reader =
-        ron::Deserializer::from_str_with_options(text, &options).map_err(|error| fail(error, String::new()))?;
+        ron::Deserializer::from_str_with_options(text, &options()).map_err(|error| fail(error, String::new()))?;
     let value = serde_path_to_error::deserialize(&mut reader).map_err(|error| {
         let row =
             error.path().iter().find_map(|step| if let Segment::Seq { index } = step { Some(index + 1) } else { None });

@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 
 use super::accel::{Filter, LookAhead, Rapid};
 use super::axes::Axes;
-use super::file::{SettingsError, from_ron, read_text};
+use super::file::{SettingsError, from_ron, read_text, to_ron};
 use super::range;
 use super::sensing::{Drum, Homing, Skip};
 use super::setup::Position;
@@ -197,8 +197,7 @@ impl Machine {
 
     /// The text of a machine file that holds every key.
     pub fn to_ron(&self) -> String {
-        let style = ron::ser::PrettyConfig::new().extensions(ron::extensions::Extensions::IMPLICIT_SOME);
-        ron::ser::to_string_pretty(self, style).expect("a machine is plain data") + "\n"
+        to_ron(self)
     }
 
     pub fn is_lathe(&self) -> bool {

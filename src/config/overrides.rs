@@ -74,7 +74,8 @@ fn compare(key: &str, old: &Value, new: &Value, changes: &mut Vec<Change>) {
     }
 }
 
-fn as_text(value: &Value) -> String {
+/// As `--set` takes it.
+pub(crate) fn as_text(value: &Value) -> String {
     match value {
         Value::Null => "none".into(),
         Value::String(text) => text.clone(),
@@ -89,6 +90,14 @@ fn assign(node: &mut Value, path: &[&str], text: &str) -> Result<(), String> {
             let results: Vec<_> =
                 fields.values_mut().filter(|field| !field.is_null()).map(|field| assign(field, rest, text)).collect();
             results.into_iter().reduce(|first, next| first.clone().or(next).or(first)).unwrap_or(Ok(()))
+        }
+        (part @ Value::Object(_), []) if text.eq_ignore_ascii_case("none") => {
+            *part = Value::Null;
+            Ok(())
+        }
+        (absent @ Value::Null, []) if text.starts_with('{') => {
+            *absent = serde_json::from_str(text).map_err(|error| error.to_string())?;
+            Ok(())
         }
         (Value::Object(fields), path) => {
             let keys = fields.keys().map(String::as_str).collect::<Vec<_>>().join(", ");

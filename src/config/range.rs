@@ -30,11 +30,13 @@ pub(super) fn point<'de, D: Deserializer<'de>>(input: D) -> Result<[f64; 3], D::
 macro_rules! ranges {
     ($($name:ident: $type:ty = $range:expr;)*) => {$(
         #[allow(dead_code, reason = "most ranges are used in only one of the two forms")]
-        pub(super) mod $name {
+        pub(crate) mod $name {
             use serde::{Deserialize, Deserializer};
 
+            pub const ALL: std::ops::RangeInclusive<$type> = $range;
+
             pub fn of<'de, D: Deserializer<'de>>(input: D) -> Result<$type, D::Error> {
-                super::within(input, $range)
+                super::within(input, ALL)
             }
 
             pub fn optional<'de, D: Deserializer<'de>>(input: D) -> Result<Option<$type>, D::Error> {

@@ -1,27 +1,24 @@
-//! The setup file: what is known of one job. Whatever it leaves out is inferred.
+//! The setup: what is known of one job. Whatever it leaves out is inferred.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::fmt;
-use std::path::Path;
 
 use clap::ValueEnum;
 use serde::{Deserialize, Serialize};
 
-use super::file::{SettingsError, from_ron, read_text};
-use super::machine::PRESETS;
 use super::turning::TurningOffset;
 use super::{Correction, Drift, PowerOn, Size, Solid, Tool, range};
 use crate::finding::Rule;
 use crate::geometry::{Pose, Units};
 
-const VERSION: u32 = 1;
-
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields, default)]
 pub(crate) struct Setup {
-    version: Option<u32>,
+    pub version: Option<u32>,
     /// A preset, or a machine file relative to this one.
     pub machine: Option<String>,
+    /// `KEY=VALUE` changes to it.
+    pub set: Vec<String>,
     pub dialect: Option<Dialect>,
     /// The units until a G20 or G21.
     pub units: Option<Units>,
@@ -189,28 +186,6 @@ impl TryFrom<String> for WorkSystem {
 }
 
 impl Setup {
-    pub fn load(path: &Path) -> Result<Self, SettingsError> {
-        let mut setup = Self::from_ron(&read_text(path)?, &path.display().to_string())?;
-        if let Some(machine) = setup.machine.as_mut().filter(|name| PRESETS.iter().all(|(preset, _)| preset != name)) {
-            *machine = path.with_file_name(&machine).display().to_string();
-        }
-        for fixture in &mut setup.fixtures {
-            if let Solid::Stl { file, .. } = fixture {
-                *file = path.with_file_name(&file).display().to_string();
-            }
-        }
-        Ok(setup)
-    }
-
-    pub fn from_ron(text: &str, origin: &str) -> Result<Self, SettingsError> {
-        let setup: Self = from_ron(text, origin, VERSION)?;
-        let unversioned =
-            setup.version.is_none().then(|| format!("`version` is missing: begin with `version: {VERSION},`"));
-        unversioned
-            .or(setup.contradiction())
-            .map_or(Ok(setup), |cause| Err(SettingsError(format!("{origin}: {cause}."))))
-    }
-
     /// What is wrong with it, beyond the range of any one value.
     pub fn contradiction(&self) -> Option<String> {
         if let Some(switch) = self.block_delete.iter().find(|switch| !(1..=9).contains(*switch)) {
@@ -228,9 +203,19 @@ impl Setup {
         self.correction.faulty_row().map(|(row, cause)| format!("`correction.by_piece`, row {row}: {cause}"))
     }
 
+    /// Adds a `KEY=VALUE` change to the machine, in place of those that it makes idle.
+    pub fn assign(&mut self, assignment: String) {
+        let key = assignment.split('=').next().unwrap_or_default();
+        self.set.retain(|old| !old.strip_prefix(key).is_some_and(|rest| rest.starts_with(['=', '.'])));
+        self.set.push(assignment);
+    }
+
     /// This setup, with whatever `top` gives in place of its own values.
     pub fn overlaid(mut self, top: &Self) -> Self {
-        self.machine = top.machine.clone().or(self.machine);
+        if top.machine.is_some() && top.machine != self.machine {
+            (self.machine, self.set) = (top.machine.clone(), Vec::new());
+        }
+        self.set.extend_from_slice(&top.set);
         self.dialect = top.dialect.or(self.dialect);
         self.units = top.units.or(self.units);
         self.whole_numbers = top.whole_numbers.or(self.whole_numbers);

@@ -47,8 +47,24 @@ pub enum Verdict {
 }
 
 impl Verdict {
+    /// From best to worst.
+    pub(crate) const ALL: [Self; 4] = [Self::Passed, Self::Incomplete, Self::Failed, Self::Refused];
+
     pub(crate) fn worse(self, other: Self) -> Self {
         std::cmp::max_by_key(self, other, |&verdict| verdict as u8)
+    }
+
+    pub(crate) fn headline(self) -> &'static str {
+        ["Passed", "Incomplete", "Failed", "Refused"][self as usize]
+    }
+
+    pub(crate) fn meaning(self) -> &'static str {
+        match self {
+            Self::Passed => "All of it was simulated.",
+            Self::Incomplete => "Some of it was not simulated.",
+            Self::Failed => "Do not run it as it is.",
+            Self::Refused => "It cannot be run; see why below.",
+        }
     }
 
     pub(crate) fn name(self) -> &'static str {
@@ -86,6 +102,14 @@ impl Span {
         }
         line.floor_char_boundary(self.start as usize)..line.ceil_char_boundary(self.end as usize)
     }
+
+    /// What comes before them, they, and what comes after, within `reach_bytes` of their start.
+    pub fn excerpt(self, line: &str, reach_bytes: usize) -> [&str; 3] {
+        let marked = self.within(line);
+        let start = line.floor_char_boundary(marked.start.saturating_sub(reach_bytes));
+        let end = line.floor_char_boundary(marked.start + reach_bytes);
+        [start..marked.start, marked.start..marked.end.min(end), marked.end.min(end)..end].map(|range| &line[range])
+    }
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -100,6 +124,8 @@ pub(crate) struct Finding {
     pub advice: String,
     /// The Fanuc alarm number.
     pub alarm: Option<String>,
+    /// When in the cycle it first happened.
+    pub time_s: Option<f64>,
     /// How often it happened.
     pub count: u64,
     /// The first few other lines on which it happened.
@@ -121,6 +147,7 @@ impl Finding {
             message: message.into(),
             advice: String::new(),
             alarm: None,
+            time_s: None,
             count: 1,
             also: Vec::new(),
         })
@@ -133,6 +160,11 @@ impl Finding {
 
     pub fn on(mut self: Box<Self>, place: Place) -> Box<Self> {
         self.place = place;
+        self
+    }
+
+    pub fn when(mut self: Box<Self>, time_s: f64) -> Box<Self> {
+        self.time_s = Some(time_s);
         self
     }
 

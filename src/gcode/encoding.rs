@@ -1,12 +1,21 @@
 //! Bytes to text and back, in whatever encoding the file was saved with.
+//!
+//! Some bytes would not come back: those that are no character, and the second of two codes for one
+//! character. Each is read as a private character that stands in for it, and is written as it was.
 
+use arrayvec::ArrayVec;
 use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
 const SAMPLE_BYTES: usize = 4096;
+/// The stand-ins for one byte and for two.
+const FOR_BYTE: u32 = 0xf_0000;
+const FOR_PAIR: u32 = 0x10_0000;
+/// Only a file that is no text has more lines than this with such bytes. The rest of it cannot be saved.
+const MOST_ODD_BYTES: usize = 1 << 20;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) struct TextEncoding {
+pub(crate) struct TextEncoding {
     encoding: &'static Encoding,
     byte_order_mark: bool,
 }
@@ -30,26 +39,130 @@ impl TextEncoding {
                 }
             },
         };
-        let text = encoding.decode_without_bom_handling(&bytes[mark_bytes..]).0.into_owned();
-        (text, Self { encoding, byte_order_mark: mark_bytes > 0 })
+        let found = Self { encoding, byte_order_mark: mark_bytes > 0 };
+        let bytes = &bytes[mark_bytes..];
+        (if found.is_utf16() { found.decode_utf16(bytes) } else { found.decode_lines(bytes) }, found)
+    }
+
+    fn is_utf16(self) -> bool {
+        self.encoding == UTF_16LE || self.encoding == UTF_16BE
+    }
+
+    fn unit_bytes(self, unit: u16) -> [u8; 2] {
+        if self.encoding == UTF_16LE { unit.to_le_bytes() } else { unit.to_be_bytes() }
+    }
+
+    fn decode_utf16(self, bytes: &[u8]) -> String {
+        let (pairs, odd) = bytes.as_chunks::<2>();
+        let units = pairs.iter().map(|&pair| u16::from_be_bytes(self.unit_bytes(u16::from_be_bytes(pair))));
+        let mut text = String::with_capacity(pairs.len());
+        for decoded in char::decode_utf16(units) {
+            match decoded {
+                Ok(character) if !is_stand_in(character) => text.push(character),
+                Ok(private) => text.extend(
+                    private.encode_utf16(&mut [0; 2]).iter().flat_map(|&unit| stand_ins(&self.unit_bytes(unit))),
+                ),
+                Err(error) => text.extend(stand_ins(&self.unit_bytes(error.unpaired_surrogate()))),
+            }
+        }
+        text.extend(stand_ins(odd));
+        text
+    }
+
+    fn decode_lines(self, bytes: &[u8]) -> String {
+        let (mut text, mut odd_bytes) = (String::with_capacity(bytes.len()), 0);
+        for line in bytes.split_inclusive(|&byte| byte == b'\n') {
+            let decoded = self.encoding.decode_without_bom_handling(line).0;
+            odd_bytes += match line.is_ascii() || self.comes_back(&decoded, line) {
+                true => 0,
+                false if odd_bytes + line.len() > MOST_ODD_BYTES => line.len(),
+                false => {
+                    self.decode_odd_line(line, &mut text);
+                    odd_bytes += line.len();
+                    continue;
+                }
+            };
+            text.push_str(&decoded);
+        }
+        text
+    }
+
+    fn decode_odd_line(self, mut rest: &[u8], text: &mut String) {
+        while !rest.is_empty() {
+            let decode = |length| self.encoding.decode_without_bom_handling_and_without_replacement(&rest[..length]);
+            let found = (1..=rest.len().min(4)).find_map(|length| Some((length, decode(length)?)));
+            let length = found.as_ref().map_or(1, |found| found.0);
+            match found.filter(|(_, character)| self.comes_back(character, &rest[..length])) {
+                Some((_, character)) => text.push_str(&character),
+                None => text.extend(stand_ins(&rest[..length])),
+            }
+            rest = &rest[length..];
+        }
+    }
+
+    fn comes_back(self, text: &str, bytes: &[u8]) -> bool {
+        !text.contains(is_stand_in) && *self.encoding.encode(text).0 == *bytes
+    }
+
+    /// Whether it is read back as itself. Shift_JIS would write `¥` as `\`.
+    pub fn can_hold(self, character: char) -> bool {
+        if character.is_ascii() || is_stand_in(character) || self.is_utf16() {
+            return true;
+        }
+        let text = character.to_string();
+        self.encoding.decode_without_bom_handling(&self.encoding.encode(&text).0).0 == text
+    }
+
+    /// The character that a stand-in would have been read as.
+    pub fn readable(self, character: char) -> char {
+        let bytes = stood_for(character);
+        if bytes.is_empty() || self == Self::default() {
+            return character;
+        }
+        self.encoding.decode_without_bom_handling(&bytes).0.chars().next().unwrap_or(char::REPLACEMENT_CHARACTER)
     }
 
     /// The bytes of `text`, or the offset of the first character that the encoding cannot hold.
     pub fn encode(self, text: &str) -> Result<Vec<u8>, usize> {
-        let mark = if self.byte_order_mark { "\u{feff}" } else { "" };
-        if self.encoding == UTF_16LE || self.encoding == UTF_16BE {
-            let to_bytes = if self.encoding == UTF_16LE { u16::to_le_bytes } else { u16::to_be_bytes };
-            return Ok(mark.encode_utf16().chain(text.encode_utf16()).flat_map(to_bytes).collect());
+        if self == Self::default() {
+            return Ok(text.into());
         }
-        match self.encoding.encode(text) {
-            (bytes, _, false) => Ok([mark.as_bytes(), &bytes].concat()),
-            _ => Err(text.find(|c: char| self.encoding.encode(c.encode_utf8(&mut [0; 4])).2).unwrap_or(0)),
+        if let Some(offset) = text.find(|character| !self.can_hold(character)) {
+            return Err(offset);
         }
+        let mut bytes = Vec::with_capacity(text.len());
+        for piece in self.byte_order_mark.then_some("\u{feff}").into_iter().chain(text.split_inclusive(is_stand_in)) {
+            let plain = piece.trim_end_matches(is_stand_in);
+            match self.is_utf16() {
+                true => bytes.extend(plain.encode_utf16().flat_map(|unit| self.unit_bytes(unit))),
+                false => bytes.extend_from_slice(&self.encoding.encode(plain).0),
+            }
+            bytes.extend(piece[plain.len()..].chars().flat_map(stood_for));
+        }
+        Ok(bytes)
     }
 
     pub fn name(self) -> &'static str {
         self.encoding.name()
     }
+}
+
+fn is_stand_in(character: char) -> bool {
+    u32::from(character) >= FOR_BYTE
+}
+
+fn stand_ins(bytes: &[u8]) -> impl Iterator<Item = char> + use<> {
+    let codes = match *bytes {
+        [first, second] => ArrayVec::<_, 4>::from_iter([FOR_PAIR + u32::from(u16::from_be_bytes([first, second]))]),
+        _ => bytes.iter().map(|&byte| FOR_BYTE + u32::from(byte)).collect(),
+    };
+    codes.into_iter().filter_map(char::from_u32)
+}
+
+/// Empty for any other character.
+fn stood_for(character: char) -> ArrayVec<u8, 2> {
+    let (code, bytes) = (u32::from(character), u32::from(character).to_be_bytes());
+    bytes[4 - usize::from(code >= FOR_BYTE) - usize::from(code >= FOR_PAIR)..].iter().copied().collect()
 }
 
 /// G-code is nearly all ASCII, so in UTF-16 every other byte is zero.
@@ -95,6 +208,29 @@ mod tests {
             assert_eq!(decoded, text);
             assert_eq!(found.encode(&decoded).unwrap(), bytes);
         }
+    }
+
+    #[test]
+    fn any_bytes_are_saved_as_they_were_read() {
+        use proptest::prelude::*;
+        let starts = prop::sample::select(vec![&b""[..], b"\xef\xbb\xbf", b"\xff\xfe", b"\xfe\xff"]);
+        let japanese = SHIFT_JIS.encode("(外形の荒加工とポケットの仕上げ)\n").0.repeat(9);
+        crate::testing::for_all(
+            (starts, any::<bool>(), prop::collection::vec(any::<u8>(), 0..40)),
+            |(start, is_japanese, rest)| {
+                let bytes = [start, if is_japanese { &japanese } else { &[] }, &rest].concat();
+                let (text, encoding) = TextEncoding::decode(bytes.clone());
+                assert_eq!(encoding.encode(&text), Ok(bytes));
+            },
+        );
+        // NEC's code for this character, where the encoder would write IBM's.
+        let bytes = [&japanese[..], b"\xed\x40"].concat();
+        let (text, encoding) = TextEncoding::decode(bytes.clone());
+        assert_eq!(
+            (encoding.encode(&text), text.chars().last().map(|last| encoding.readable(last))),
+            (Ok(bytes), Some('纊'))
+        );
+        assert!(!encoding.can_hold('¥'));
     }
 
     #[test]

@@ -63,6 +63,26 @@ fn without_comments(line: &str) -> String {
     line[..end].to_uppercase()
 }
 
+/// Whether most of its lines that are not comments are blocks, as opposed to prose or data.
+pub(crate) fn looks_like_a_program(source: &Source) -> bool {
+    let lines = (0..source.line_count()).map(|index| source.line(index).trim().trim_start_matches('/'));
+    let code =
+        Vec::from_iter(lines.filter(|line| !line.is_empty() && !line.starts_with(['(', ';', '%'])).map(str::as_bytes));
+    let is_word = |pair: &[u8], letters: &[u8]| {
+        letters.contains(&pair[0].to_ascii_uppercase()) && b"0123456789.-#[<".contains(&pair[1])
+    };
+    let is_block = |line: &[u8]| {
+        line.get(..2).is_some_and(|start| is_word(start, b"NOGMTSFXYZAUW#"))
+            || ["IF", "WHILE", "END", "GOTO"].iter().any(|word| line.starts_with(word.as_bytes()))
+    };
+    let has_code = code.iter().any(|line| line.windows(2).any(|pair| is_word(pair, b"GM")));
+    has_code && 2 * code.iter().filter(|line| is_block(line)).count() > code.len()
+}
+
+/// The endings of programs' files, and those that they share with other files.
+pub(crate) const PROGRAM_ENDINGS: &str = "nc ngc cnc tap gcode gc sub prg pgm fnc eia min mpf spf nct ncc";
+pub(crate) const SHARED_ENDINGS: &str = "txt g mac iso";
+
 #[cfg(test)]
 mod tests {
     use super::*;

@@ -25,7 +25,8 @@ pub(crate) use block::{
 };
 pub(crate) use cam_comments::tools_in_comments;
 pub(crate) use cam_stock::stock_in_comments;
-pub(crate) use foreign::foreign_language;
+pub(crate) use encoding::TextEncoding;
+pub(crate) use foreign::{PROGRAM_ENDINGS, SHARED_ENDINGS, foreign_language, looks_like_a_program};
 pub(crate) use parse::{Syntax, parse_block, sequence_number};
 pub(crate) use source::{Cursor, Source};
 pub(crate) use survey::Survey;

@@ -9,7 +9,7 @@ use super::encoding::TextEncoding;
 /// Offsets are 32 bits wide, and decoding can triple a file's size.
 const LARGEST_FILE_BYTES: u64 = 1 << 30;
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Source {
     /// As shown to the user.
     pub name: String,
@@ -63,6 +63,21 @@ impl Source {
             io::Error::other(format!("`{character}` on line {line} does not exist in the file's encoding, {encoding}"))
         })?;
         crate::config::write_atomically(path, &bytes)
+    }
+
+    /// The file's name without its folder.
+    pub fn title(&self) -> String {
+        Path::new(&self.name).file_name().unwrap_or_default().to_string_lossy().into()
+    }
+
+    pub fn encoding(&self) -> TextEncoding {
+        self.encoding
+    }
+
+    /// It will be saved as UTF-8.
+    pub fn change_to_utf8(&mut self) {
+        let text = String::from_iter(self.text.chars().map(|character| self.encoding.readable(character)));
+        *self = Self { path: self.path.take(), ..Self::new(&self.name, text) };
     }
 
     pub fn text(&self) -> &str {

@@ -12,4 +12,4 @@ pub(crate) use curve::Curve;
 pub(crate) use plane::Plane;
 pub(crate) use pose::{Axis, AxisSet, Pose};
 pub(crate) use segment::{ArcShape, SAME_POINT_MM, Segment, Turn};
-pub(crate) use units::{Units, clock_time, trimmed};
+pub(crate) use units::{Units, clock_time, round_up, trimmed};

@@ -54,6 +54,12 @@ pub(crate) fn trimmed(value: f64, decimals: usize) -> String {
     if text == "-0" { "0" } else { text }.to_owned()
 }
 
+/// To 1, 2 or 5 times a power of ten.
+pub(crate) fn round_up(least: f64) -> f64 {
+    let decade = 10f64.powf(least.log10().floor());
+    [1.0, 2.0, 5.0].into_iter().map(|factor| factor * decade).find(|&step| step >= least).unwrap_or(10.0 * decade)
+}
+
 /// A duration as `m:ss.s`, or as `h:mm:ss` from an hour up.
 pub(crate) fn clock_time(time_s: f64) -> String {
     let tenths = (time_s * 10.0).round() as u64;

@@ -4,14 +4,25 @@ use std::sync::Arc;
 
 use super::frame::Placement;
 use super::state::State;
-use super::{Action, Interpreter, Job};
-use crate::geometry::Pose;
+use super::{Action, Interpreter, Job, Status};
+use crate::geometry::{AxisSet, Pose};
+
+/// A machine at rest. After Reset, the interpreter may have read on beyond this.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Standing {
+    pub at: Pose,
+    pub status: Status,
+    pub unhomed: AxisSet,
+}
 
 impl Interpreter {
-    /// The same control at the start of `job`, with the axes `at` rest somewhere. Offsets, common variables and the tool
-    /// stay. So do the modes, unless `resets`.
-    pub fn going_on_with(&self, job: Arc<Job>, at: Pose, resets: bool) -> Self {
-        let (fresh, old) = (Self::new(job), self.state);
+    /// The same control at the start of `job`. Offsets, common variables and the tool stay. So do the modes, unless `resets`.
+    pub fn going_on_with(&self, job: Arc<Job>, standing: Standing, resets: bool) -> Self {
+        let (fresh, mut old) = (Self::new(job), State { unhomed: standing.unhomed, ..self.state });
+        if old.tool != standing.status.tool {
+            old.tool = standing.status.tool;
+            old.tool_length_mm = (standing.status.part_zero - self.job.part_origin()).xyz().z;
+        }
         let after_reset = State {
             datums: old.datums,
             placement: Placement { shift: old.placement.shift, ..fresh.state.placement },
@@ -22,11 +33,12 @@ impl Interpreter {
             ..fresh.state
         };
         let mut next = Self {
-            state: State { machine: at, ..if resets { after_reset } else { old } },
+            state: State { machine: standing.at, ..if resets { after_reset } else { old } },
             tables: self.tables.clone(),
             lathe: self.lathe.between_programs(),
             variables: self.variables.clone().with_locals_of(&fresh.variables),
             guessing: self.guessing,
+            values: self.values.as_ref().map(|_| Arc::default()),
             ..fresh
         };
         next.steps.retain(|step| !matches!(step.action, Action::Status(_)));

@@ -114,7 +114,7 @@ impl Interpreter {
     }
 }
 
-fn in_tenths(value: f64) -> Option<u16> {
+pub(super) fn in_tenths(value: f64) -> Option<u16> {
     let tenths = round_half_away(value * 10.0);
     ((value * 10.0 - tenths).abs() < 1e-3 && (0.0..65_000.0).contains(&tenths)).then_some(tenths as u16)
 }

@@ -12,6 +12,9 @@ impl Interpreter {
         self.uncompensated = false;
         let Some(cursor) = self.flow.next_cursor() else { return self.run_off_the_end() };
         self.place = self.flow.place(cursor);
+        if self.pauses.has_any() && self.pauses_before(cursor) {
+            return self.emit(Action::Pause);
+        }
         let mut parsed = std::mem::take(&mut self.parsed);
         let file = self.flow.file_index();
         let before = self.state;

@@ -46,11 +46,14 @@ pub(crate) struct Job {
     pub(super) main: Arc<File>,
     /// The program to run, as an index into the main file's tape.
     pub(super) program: usize,
+    /// Under MDI, the main file is what was typed, and this is the program.
+    pub(super) in_memory: Option<Arc<File>>,
+    /// They take the place of the called files of the same path.
+    pub(super) edited: Vec<Arc<Source>>,
 }
 
 impl Job {
-    /// `overrides` are `KEY=VALUE` changes to the machine.
-    pub fn new(source: Arc<Source>, mut setup: Setup, overrides: &[String]) -> Checked<Self> {
+    pub fn new(source: Arc<Source>, edited: Vec<Arc<Source>>, mut setup: Setup) -> Checked<Self> {
         if let Some(refusal) = foreign_language(&source) {
             return Err(refusal);
         }
@@ -66,7 +69,7 @@ impl Job {
             None => usual_machine(dialect, survey.is_turning())
                 .inspect(|machine| assumptions.push(Assumption::Machine(machine.name.clone()))),
         };
-        let machine = machine.and_then(|machine| machine.with_overrides(overrides));
+        let machine = machine.and_then(|machine| machine.with_overrides(&setup.set));
         let mut machine = machine.map_err(|error| Finding::new(Rule::CannotRun, error.0))?;
         let lathe = machine.turning.as_ref().filter(|_| dialect.is_fanuc_like());
         let code_system = lathe.map(|lathe| {
@@ -143,7 +146,7 @@ impl Job {
         };
         let main = Arc::new(File::new(source, syntax));
         let program = choose_program(&main, setup.program.as_deref(), &mut assumptions)?;
-        let sets_travel = overrides.iter().any(|set| set.contains(".min_mm") || set.contains(".max_mm"));
+        let sets_travel = setup.set.iter().any(|set| set.contains(".min_mm") || set.contains(".max_mm"));
         let job = Self {
             code_system,
             turret: BTreeMap::new(),
@@ -151,7 +154,7 @@ impl Job {
             cuts_stock: true,
             machine,
             machine_chosen: setup.machine.is_some() || sets_travel,
-            servo_chosen: setup.machine.is_some() || !overrides.is_empty(),
+            servo_chosen: setup.machine.is_some() || !setup.set.is_empty(),
             dialect_chosen: setup.dialect.is_some(),
             conventions: Conventions::of(dialect),
             setup,
@@ -163,6 +166,8 @@ impl Job {
             survey,
             main,
             program,
+            in_memory: None,
+            edited,
         };
         Ok(if job.machine.is_lathe() { job.with_turret() } else { job })
     }
@@ -184,9 +189,22 @@ impl Job {
         Arc::new(Self { machine: machine.clone(), servo_chosen: true, cuts_stock, ..self.clone() })
     }
 
+    /// Blocks from MDI, which are read as the program is and can call what it can. A `;` ends a block.
+    pub fn of_mdi(&self, text: &str) -> Arc<Self> {
+        let mut source = Source::new("MDI", text);
+        source.path.clone_from(&self.source().path);
+        let main = Arc::new(File::new(Arc::new(source), Syntax { semicolon_ends_block: true, ..self.main.syntax }));
+        Arc::new(Self { main, program: 0, in_memory: Some(self.main.clone()), ..self.clone() })
+    }
+
     /// The tool of a number. A program that loads none is taken to use the only one that is known.
     pub fn tool(&self, number: u32) -> Option<&Tool> {
         self.tools.get(&number).or_else(|| self.tools.values().next().filter(|_| number == 0 && self.tools.len() == 1))
+    }
+
+    /// The same, or on a lathe what its use says that it is.
+    pub fn tool_at_work(&self, number: u32) -> Option<&Tool> {
+        self.turret.get(&number).map(|station| &station.tool).or(self.tool(number))
     }
 
     /// Whether S is the power of a beam, which changes without a stop.

@@ -21,11 +21,14 @@ mod cycles;
 mod execute;
 mod flow;
 mod frame;
+mod glossary;
+mod inspection;
 mod job;
 mod macros;
 mod modes;
 mod motion;
 mod offsets;
+mod pauses;
 mod practice;
 mod reference;
 mod rejection;
@@ -44,8 +47,11 @@ use std::collections::VecDeque;
 use std::sync::Arc;
 
 pub(crate) use assumption::Assumption;
+pub(crate) use carry_over::Standing;
+pub(crate) use inspection::{Inspection, Values};
 pub(crate) use job::Job;
 pub(crate) use modes::Cycle;
+pub(crate) use pauses::Breakpoints;
 pub(crate) use skip::SkipOutcome;
 pub(crate) use step::{Action, Datum, LookAheadMode, Move, MoveKind, Status, Step, SurfaceSpeed};
 
@@ -90,6 +96,9 @@ pub(crate) struct Interpreter {
     /// Kept for its storage.
     parsed: Block,
     ended: bool,
+    pauses: pauses::Pauses,
+    /// `None` unless someone may look at them.
+    values: Option<Arc<Values>>,
 }
 
 impl Interpreter {
@@ -116,6 +125,8 @@ impl Interpreter {
             shaped: 0,
             parsed: Block::default(),
             ended: false,
+            pauses: pauses::Pauses::default(),
+            values: None,
             job,
         };
         interpreter.preset_variables();

@@ -164,6 +164,7 @@ impl Interpreter {
             segment,
             kind,
             feed_mm_min,
+            is_per_revolution: self.state.modes.feed_mode == FeedMode::PerRevolution,
             surface,
             speed_per_feed: travel / fed_mm,
             exact_stop,

@@ -42,6 +42,8 @@ pub(crate) enum Action {
     Stop {
         optional: bool,
     },
+    /// A breakpoint. The step has the line that comes next, and the number of the block before.
+    Pause,
     /// A line from DPRNT or its kin.
     Print(Box<str>),
     /// An error among these is where a control would stop with an alarm.
@@ -55,6 +57,7 @@ pub(crate) struct Move {
     pub kind: MoveKind,
     /// As programmed; zero for a rapid. Under `surface`, it is that at the spindle's top speed.
     pub feed_mm_min: f64,
+    pub is_per_revolution: bool,
     pub surface: Option<SurfaceSpeed>,
     /// The speed along the whole move over the feed: above 1 where F leaves an axis out of count.
     pub speed_per_feed: f64,
@@ -156,6 +159,21 @@ pub(crate) struct Status {
 }
 
 impl Move {
+    /// One that no program gave. It stops exactly.
+    pub fn straight([from, to]: [Pose; 2], kind: MoveKind, feed_mm_min: f64) -> Self {
+        Self {
+            segment: Segment::line(from, to),
+            kind,
+            feed_mm_min,
+            is_per_revolution: false,
+            surface: None,
+            speed_per_feed: 1.0,
+            exact_stop: true,
+            look_ahead: LookAheadMode::Off,
+            datums: [Datum::Start; 3],
+        }
+    }
+
     pub fn feed_at_mm_min(&self, position: &Pose) -> f64 {
         self.feed_mm_min * self.surface.map_or(1.0, |surface| surface.share_at(position))
     }
@@ -196,6 +214,7 @@ impl fmt::Display for Action {
             Self::Home(axes) => write!(f, "home {}", axes.iter().map(|axis| axis.to_string()).collect::<String>()),
             Self::Status(status) => write!(f, "modes {}", status.modes.codes().join(" ")),
             Self::Stop { optional } => f.write_str(if *optional { "optional stop" } else { "stop" }),
+            Self::Pause => f.write_str("pause"),
             Self::Print(text) => write!(f, "print {text}"),
             Self::Finding(finding) => write!(f, "{} {}", finding.severity.name(), finding.rule.name()),
         }

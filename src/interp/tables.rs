@@ -95,6 +95,13 @@ impl Tables {
         *self.work.get(&system).unwrap_or(&self.unset_work)
     }
 
+    /// Those that have been set, and that of `system`.
+    pub fn origins_with(&self, system: WorkSystem) -> Vec<(WorkSystem, Pose)> {
+        let mut all = self.work.clone();
+        all.entry(system).or_insert(self.unset_work);
+        all.into_iter().map(|(system, offset)| (system, offset.origin)).collect()
+    }
+
     pub fn work_mut(&mut self, system: WorkSystem) -> &mut WorkOffset {
         self.work.entry(system).or_insert(self.unset_work)
     }

@@ -204,7 +204,11 @@ impl Interpreter {
     pub(super) fn value_of(&mut self, word: &Word) -> Checked<Option<f64>> {
         let value = match &word.value {
             Value::Literal { value, .. } => Some(*value),
-            Value::Computed(expr) => self.evaluate_for(word.address, expr).map_err(|error| error.at(word.span))?,
+            Value::Computed(expr) => {
+                let value = self.evaluate_for(word.address, expr).map_err(|error| error.at(word.span))?;
+                self.note_value(Some(word.span), value);
+                value
+            }
         };
         if value.is_some_and(|value| value.abs() >= LARGEST_VALUE) {
             return Err(Finding::new(Rule::BadValue, format!("The value of {} has too many digits.", word.address))

@@ -1,5 +1,6 @@
 //! Where a move has got to after a given time.
 
+use super::overrides::{Obeys, Overrides};
 use crate::config::{Machine, RapidPath};
 use crate::geometry::{Axis, Pose, Segment};
 use crate::interp::{Move, MoveKind, SurfaceSpeed};
@@ -42,6 +43,7 @@ pub(crate) struct Traverse {
     pub segment: Segment,
     pub kind: MoveKind,
     pub exact_stop: bool,
+    pub(super) obeys: Obeys,
     /// Along all six axes.
     pub travel: f64,
     pub done: f64,
@@ -56,9 +58,8 @@ pub(crate) struct Traverse {
 }
 
 impl Traverse {
-    /// `most_override` is the highest feed override that can come while it runs.
     #[inline]
-    pub(super) fn new(motion: &Move, speeds: &Speeds, most_override: f64) -> Self {
+    pub(super) fn new(motion: &Move, speeds: &Speeds) -> Self {
         let Move { segment, kind, exact_stop, surface, .. } = *motion;
         let travel = segment.travel().max(f64::MIN_POSITIVE.sqrt());
         let longest = |times_s: &Pose| times_s.0.into_iter().fold(1e-12, f64::max);
@@ -72,7 +73,7 @@ impl Traverse {
             let (speed, per_travel) = (motion.feed_mm_min / 60.0 * motion.speed_per_feed, 1.0 / travel);
             let turns = segment.start.abc() != segment.end.abc();
             let most_per_s = if turns { speeds.max_feed / segment.length_mm() } else { speeds.max_feed * per_travel };
-            let may_outrun_an_axis = speed * most_override > speeds.slowest_rapid;
+            let may_outrun_an_axis = speed * Overrides::MOST_FEED * Overrides::MOST_SPINDLE > speeds.slowest_rapid;
             let axes_per_s = if may_outrun_an_axis { 1.0 / longest(&speeds.times_s(&segment)) } else { f64::INFINITY };
             (speed * per_travel, most_per_s.min(axes_per_s), None)
         };
@@ -80,6 +81,7 @@ impl Traverse {
             segment,
             kind,
             exact_stop,
+            obeys: Obeys::of(motion),
             travel,
             done: 0.0,
             last: 1.0,
@@ -91,14 +93,13 @@ impl Traverse {
     }
 
     #[inline]
-    fn per_s(&self, feed_override: f64) -> f64 {
-        let share = if self.kind == MoveKind::Cut { feed_override } else { 1.0 };
-        let share = self.surface.map_or(share, |surface| share * surface.share_at(&self.position()));
-        (self.programmed_per_s * share).min(self.fastest_per_s)
+    fn per_s(&self, overrides: &Overrides) -> f64 {
+        let share = self.surface.map_or(1.0, |surface| surface.share_at(&self.position()));
+        overrides.apply(self.obeys, self.programmed_per_s * share, self.travel).min(self.fastest_per_s)
     }
 
-    pub fn speed_mm_s(&self, feed_override: f64) -> f64 {
-        self.per_s(feed_override) * self.travel
+    pub fn speed_mm_s(&self, overrides: &Overrides) -> f64 {
+        self.per_s(overrides) * self.travel
     }
 
     /// Whatever the override.
@@ -108,7 +109,7 @@ impl Traverse {
 
     /// Of each axis in a straight move, with no override.
     pub fn velocity(&self) -> Pose {
-        Pose::from_fn(|axis| (self.segment.end[axis] - self.segment.start[axis]) * self.per_s(1.0))
+        Pose::from_fn(|axis| (self.segment.end[axis] - self.segment.start[axis]) * self.per_s(&Overrides::NONE))
     }
 
     /// With no override.
@@ -119,8 +120,8 @@ impl Traverse {
 
     /// Goes on for `time_s`. If the move ends before that, gives the time left over.
     #[inline]
-    pub fn advance(&mut self, time_s: f64, feed_override: f64) -> Option<f64> {
-        let per_s = self.per_s(feed_override);
+    pub fn advance(&mut self, time_s: f64, overrides: &Overrides) -> Option<f64> {
+        let per_s = self.per_s(overrides);
         self.done += time_s * per_s;
         let beyond = self.done - self.last;
         // Rounding must not leave a sliver of the move for another period.

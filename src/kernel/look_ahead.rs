@@ -4,7 +4,7 @@
 //! some time before [`Kernel::begin_move`], and in the same order.
 
 use super::servo::Channel;
-use super::{AT_REST_PULSES, Kernel, MOST_FEED_OVERRIDE, Task, Traverse};
+use super::{AT_REST_PULSES, Kernel, Task, Traverse};
 use crate::interp::Move;
 
 impl Kernel {
@@ -12,6 +12,11 @@ impl Kernel {
     #[inline]
     pub fn is_in_stretch(&self) -> bool {
         !self.planner.is_idle()
+    }
+
+    /// The moves of the stretch that have not begun.
+    pub fn moves_planned(&self) -> usize {
+        self.planner.unfinished().saturating_sub(self.traverse().is_some().into())
     }
 
     /// Whether the stretch can take another move.
@@ -26,7 +31,7 @@ impl Kernel {
         if !self.speed_limits.apply_to(motion) {
             return false;
         }
-        let traverse = Traverse::new(motion, &self.speeds, MOST_FEED_OVERRIDE);
+        let traverse = Traverse::new(motion, &self.speeds);
         // A move that may end in an alarm is a stretch of its own.
         let leaves_travel = self.breach(&traverse, motion).is_some();
         if leaves_travel && self.is_in_stretch() {
@@ -54,7 +59,7 @@ impl Kernel {
             return false;
         };
         let distance_mm = period.distance_left_mm.unwrap_or_else(|| {
-            let distance_mm = planner.advance(period.unplanned_s, self.feed_override, self.feed_hold);
+            let distance_mm = planner.advance(period.unplanned_s, &self.overrides, self.feed_hold);
             self.planned_speed_mm_s = distance_mm / period.unplanned_s;
             distance_mm
         });

@@ -17,6 +17,7 @@ mod limits;
 mod look_ahead;
 mod measuring;
 mod origin;
+mod overrides;
 mod planner;
 mod quadrature;
 mod readouts;
@@ -33,6 +34,7 @@ pub(crate) use drum::{Drum, DrumPhase};
 pub(crate) use homing::{HomingPhase, is_on_dog};
 pub(crate) use interpolator::Traverse;
 pub(crate) use limits::Breach;
+pub(crate) use overrides::Overrides;
 pub(crate) use quadrature::{Phases, Ring};
 pub(crate) use servo::{Channel, Servo};
 pub(crate) use skip::{POLL_S, Touch};
@@ -48,7 +50,6 @@ use speed_limits::SpeedLimits;
 
 const LONGEST_TICK_MS: f64 = 1.0;
 const AT_REST_PULSES: f64 = 0.5;
-pub(crate) const MOST_FEED_OVERRIDE: f64 = 2.0;
 
 /// An axis that has not settled after this long, and this many of its lags, never will.
 const PATIENCE_S: f64 = 3.0;
@@ -64,8 +65,9 @@ pub(crate) enum ServoFault {
 
 #[derive(Clone, Debug)]
 pub(crate) struct Kernel {
-    /// 1 is 100%.
-    pub feed_override: f64,
+    pub overrides: Overrides,
+    /// The counters run, and the slides stand still.
+    pub is_locked: bool,
     /// Stops the interpolator. The filters drain, so the axes slow down and do not jerk to a halt.
     pub feed_hold: bool,
     servos: ArrayVec<(Axis, Servo), 6>,
@@ -91,6 +93,8 @@ pub(crate) struct Kernel {
     unhomed: AxisSet,
     /// The true position less the encoder's. The control cannot see it.
     displacement: Pose,
+    /// The part of that which machine lock has made.
+    lost_to_lock: Pose,
     add_on: AddOn,
     drum: Option<Drum>,
     period: Period,
@@ -153,7 +157,8 @@ impl Kernel {
         let travel = machine.axes.travel();
         let has_limits = travel.min.0.iter().chain(&travel.max.0).any(|limit| limit.is_finite());
         Self {
-            feed_override: 1.0,
+            overrides: Overrides::NONE,
+            is_locked: false,
             feed_hold: false,
             servos: Axis::ALL.into_iter().filter_map(servo).collect(),
             speeds: Speeds::of(machine),
@@ -175,6 +180,7 @@ impl Kernel {
             homing_sign: Pose::from_fn(|axis| machine.axes.get(axis).map_or(1.0, |axis| axis.homing_sign())),
             unhomed: AxisSet::NONE,
             displacement: Pose::ZERO,
+            lost_to_lock: Pose::ZERO,
             add_on: AddOn::default(),
             drum: machine.tool_change.drum.as_ref().map(|drum| Drum::new(drum, tick_s)),
             period: Period {
@@ -219,7 +225,7 @@ impl Kernel {
                 },
                 Task::Move(traverse) if self.feed_hold && !traverse.kind.follows_spindle() => None,
                 Task::Move(traverse) => {
-                    let left_over_s = traverse.advance(self.period.unplanned_s, self.feed_override);
+                    let left_over_s = traverse.advance(self.period.unplanned_s, &self.overrides);
                     self.period.to = traverse.position();
                     self.period.channel =
                         if traverse.kind == MoveKind::Rapid { Channel::Rapid } else { Channel::Cutting };
@@ -271,7 +277,7 @@ impl Kernel {
     /// Starts a move, and says where it would leave the travel.
     #[inline]
     pub fn begin_move(&mut self, motion: &Move) -> Option<Breach> {
-        let traverse = Traverse::new(motion, &self.speeds, MOST_FEED_OVERRIDE);
+        let traverse = Traverse::new(motion, &self.speeds);
         let breach = self.breach(&traverse, motion);
         match motion.kind {
             MoveKind::Rapid if !self.is_in_stretch() => self.settle(),
@@ -341,6 +347,7 @@ impl Kernel {
         self.ticks += 1;
         let still_to_come = f64::from(period.ticks_left) * period.share_of_a_tick;
         self.fault = None;
+        let locked_at = self.is_locked.then_some(self.actual);
         for (axis, servo) in &mut self.servos {
             let (from, to) = (period.from[*axis], period.to[*axis]);
             if from == to && servo.is_at_rest() {
@@ -352,6 +359,9 @@ impl Kernel {
             if servo.following_error().abs() > self.error_limit_pulses {
                 self.fault = Some(ServoFault::Lagging(*axis));
             }
+        }
+        if let Some(at) = locked_at {
+            self.hold_slides(at);
         }
         if let Some(drum) = self.drum.as_mut().filter(|drum| drum.is_busy()) {
             drum.tick();

@@ -47,6 +47,12 @@ impl Kernel {
     /// Starts the reference return of `axes`, all at once.
     pub fn begin_homing(&mut self, axes: AxisSet) {
         self.come_to_rest();
+        // The rotary axes have no dog to find, and are simply put right.
+        for axis in Axis::ROTARY {
+            let lost_deg = std::mem::take(&mut self.lost_to_lock[axis]);
+            self.displacement[axis] -= lost_deg;
+            self.actual[axis] -= lost_deg;
+        }
         let start = |axis: Axis| {
             axes.contains(axis).then(|| Return::new(self.actual[axis] * self.homing_sign[axis], &self.homing))
         };
@@ -74,6 +80,7 @@ impl Kernel {
                 self.displacement[axis] += pulses as f64 * self.pulse_mm;
                 (self.period.from[axis], self.period.to[axis], *slot) = (0.0, 0.0, None);
                 self.unhomed.set(axis, false);
+                self.lost_to_lock[axis] = 0.0;
             }
         }
         returns.iter().all(Option::is_none)

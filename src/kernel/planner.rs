@@ -13,6 +13,7 @@
 
 use std::collections::VecDeque;
 
+use super::Overrides;
 use super::accel::AccelFilter;
 use super::speed_limits::Leg;
 use crate::config::{AccelShape, Filter, LookAhead};
@@ -70,6 +71,10 @@ impl Planner {
         self.unfinished == 0
     }
 
+    pub fn unfinished(&self) -> usize {
+        self.unfinished
+    }
+
     #[inline]
     pub fn has_room(&self) -> bool {
         self.is_open && self.unfinished < self.most_unfinished
@@ -123,13 +128,13 @@ impl Planner {
     }
 
     /// The distance to go in the next `time_s`. With `hold` it brakes to a stop.
-    pub fn advance(&mut self, mut time_s: f64, feed_override: f64, hold: bool) -> f64 {
+    pub fn advance(&mut self, mut time_s: f64, overrides: &Overrides, hold: bool) -> f64 {
         let mut gone_mm = 0.0;
         time_s -= self.pause(time_s);
         while time_s > 0.0
             && let Some(&leg) = self.legs.front()
         {
-            let outlook = self.look(if hold { 0.0 } else { leg.speed(feed_override) }, feed_override);
+            let outlook = self.look(if hold { 0.0 } else { leg.speed(overrides) }, overrides);
             let (accel, mut length_mm) = next_ramp(self.speed, leg.accel, &outlook);
             let mut reached = (self.speed * self.speed + 2.0 * accel * length_mm).max(0.0).sqrt();
             if 2.0 * length_mm > time_s * (self.speed + reached) {
@@ -139,7 +144,7 @@ impl Planner {
                 time_s -= length_mm / self.speed.midpoint(reached);
             }
             self.speed = reached;
-            self.go(length_mm, feed_override);
+            self.go(length_mm, overrides);
             gone_mm += length_mm;
             time_s -= self.pause(time_s);
         }
@@ -154,7 +159,7 @@ impl Planner {
     }
 
     #[inline]
-    fn look(&self, speed: f64, feed_override: f64) -> Outlook {
+    fn look(&self, speed: f64, overrides: &Overrides) -> Outlook {
         let here = &self.legs[0];
         let mut outlook = Outlook { speed, braking: f64::INFINITY, clear_mm: here.left_mm };
         for &(speed, left_mm) in &self.trail {
@@ -164,7 +169,7 @@ impl Planner {
         let mut shed = 2.0 * here.accel * here.left_mm;
         let out_of_reach = shed + speed * (speed + self.bell_gain);
         for leg in self.legs.iter().skip(1) {
-            let limit = leg.corner_speed.min(leg.speed(feed_override));
+            let limit = leg.corner_speed.min(leg.speed(overrides));
             if limit < outlook.speed {
                 let room_mm = (shed - self.bell_gain * limit) / (2.0 * here.accel);
                 if room_mm > NOTHING_MM {
@@ -191,7 +196,7 @@ impl Planner {
     }
 
     #[inline]
-    fn go(&mut self, length_mm: f64, feed_override: f64) {
+    fn go(&mut self, length_mm: f64, overrides: &Overrides) {
         self.trail.retain_mut(|(_, left_mm)| {
             *left_mm -= length_mm;
             *left_mm > NOTHING_MM
@@ -199,10 +204,10 @@ impl Planner {
         self.legs[0].left_mm -= length_mm;
         let Some(passed) = self.legs.pop_front_if(|leg| leg.left_mm <= NOTHING_MM) else { return };
         let Some(next) = self.legs.front() else { return self.speed = 0.0 };
-        let limit = next.corner_speed.min(passed.speed(feed_override));
+        let limit = next.corner_speed.min(passed.speed(overrides));
         if next.corner_speed == 0.0 {
             (self.speed, self.pause_s) = (0.0, self.bell_s);
-        } else if self.bell_s > 0.0 && limit > 0.0 && limit < next.speed(feed_override) * (1.0 - 1e-9) {
+        } else if self.bell_s > 0.0 && limit > 0.0 && limit < next.speed(overrides) * (1.0 - 1e-9) {
             self.trail.push((limit, limit * self.bell_s / 2.0));
         }
     }

@@ -45,6 +45,11 @@ impl Kernel {
         self.pose(|servo| servo.counter() as f64)
     }
 
+    /// The same at the end of the period that has been planned.
+    pub fn planned_position(&self) -> Pose {
+        self.period.to
+    }
+
     /// The same after acc/dec.
     pub fn filtered(&self) -> Pose {
         self.pose(Servo::filtered)
@@ -62,7 +67,7 @@ impl Kernel {
 
     /// The error registers, in millimetres.
     pub fn following_error(&self) -> Pose {
-        self.pose(|servo| servo.error_register() as f64)
+        self.pose(|servo| if self.is_locked { 0.0 } else { servo.error_register() as f64 })
     }
 
     /// In the last tick.
@@ -98,7 +103,7 @@ impl Kernel {
             Task::Move(traverse)
                 if self.period.to != self.period.from || !(self.feed_hold || self.settle_within.is_some()) =>
             {
-                traverse.speed_mm_s(self.feed_override) * 60.0
+                traverse.speed_mm_s(&self.overrides) * 60.0
             }
             _ => 0.0,
         }

@@ -108,6 +108,15 @@ impl Servo {
         std::mem::take(&mut self.error)
     }
 
+    /// Drops all that is on its way to the motor, and gives the counter, which is now the encoder's.
+    pub fn switch_off(&mut self) -> i64 {
+        self.counter = self.encoder().round() as i64;
+        self.brake();
+        self.filters.iter_mut().for_each(AccelFilter::clear);
+        (self.in_filters, self.is_at_rest) = (0.0, true);
+        self.counter
+    }
+
     /// Whether the drive has ever been asked for more speed or acceleration than it has.
     pub fn has_met_limit(&self) -> bool {
         matches!(&self.position_loop, PositionLoop::Real(drive) if drive.has_met_limit)

@@ -1,6 +1,7 @@
 //! How fast look-ahead lets the tool go along a move, and through the corner before it.
 
 use super::interpolator::Traverse;
+use super::overrides::{Obeys, Overrides};
 use crate::config::{LookAhead, Machine, RapidPath};
 use crate::geometry::{Axis, Pose};
 use crate::interp::{LookAheadMode, Move, MoveKind};
@@ -21,13 +22,13 @@ pub(super) struct Leg {
     pub corner_speed: f64,
     programmed_speed: f64,
     top_speed: f64,
-    obeys_override: bool,
+    obeys: Obeys,
 }
 
 impl Leg {
     #[inline]
-    pub fn speed(&self, feed_override: f64) -> f64 {
-        (self.programmed_speed * if self.obeys_override { feed_override } else { 1.0 }).min(self.top_speed)
+    pub fn speed(&self, overrides: &Overrides) -> f64 {
+        overrides.apply(self.obeys, self.programmed_speed, 1.0).min(self.top_speed)
     }
 }
 
@@ -78,7 +79,7 @@ impl SpeedLimits {
     /// The leg that follows the last one asked for.
     #[inline]
     pub fn next_leg(&mut self, traverse: &Traverse, mode: LookAheadMode) -> Leg {
-        let (segment, programmed_speed) = (&traverse.segment, traverse.speed_mm_s(1.0));
+        let (segment, programmed_speed) = (&traverse.segment, traverse.speed_mm_s(&Overrides::NONE));
         let start = segment.tangent_at(0.0);
         let (mut end, mut accel, mut top_speed) = (start, self.accel_along(&start), traverse.top_speed_mm_s());
         if let Some(arc) = &segment.arc {
@@ -99,7 +100,7 @@ impl SpeedLimits {
             corner_speed: if corner_speed < SLOWEST_MM_S { 0.0 } else { corner_speed },
             programmed_speed,
             top_speed,
-            obeys_override: traverse.kind == MoveKind::Cut,
+            obeys: traverse.obeys,
         }
     }
 

@@ -20,8 +20,8 @@ pub(crate) mod wear;
 pub(crate) use roundness::Roundness;
 pub(crate) use sheet::{Figure, Sheet};
 
-use crate::geometry::{Pose, Segment};
-use crate::interp::{Datum, LookAheadMode, Move, MoveKind};
+use crate::geometry::Pose;
+use crate::interp::{Move, MoveKind};
 use crate::kernel::Kernel;
 
 /// An experiment that would run longer than this is refused.
@@ -35,9 +35,7 @@ pub(crate) type IsStale<'a> = &'a (dyn Fn() -> bool + Sync);
 
 /// A straight move from the reference point.
 fn straight(to: Pose, kind: MoveKind, feed_mm_min: f64) -> Move {
-    let segment = Segment::line(Pose::ZERO, to);
-    let (look_ahead, datums) = (LookAheadMode::Off, [Datum::Start; 3]);
-    Move { segment, kind, feed_mm_min, surface: None, speed_per_feed: 1.0, exact_stop: true, look_ahead, datums }
+    Move::straight([Pose::ZERO, to], kind, feed_mm_min)
 }
 
 /// Runs the kernel's task to its end. `after_tick` may stop it sooner by giving `false`.

@@ -120,10 +120,9 @@ impl Trial {
             return Err("With these settings the test would take more than an hour.".into());
         }
         let source = Source::new("test", format!("G21 G90 G17 M3 F{:.6}\n{moves}\nM2", self.feed_mm_min));
-        let mut setup = Setup::default();
-        setup.dialect = Some(Dialect::LinuxCnc);
+        let mut setup = Setup { dialect: Some(Dialect::LinuxCnc), ..Setup::default() };
         setup.work_offsets.insert(WorkSystem::G54, Default::default());
-        let job = Job::new(Arc::new(source), setup, &[]).map_err(|finding| finding.full_text())?;
+        let job = Job::new(Arc::new(source), Vec::new(), setup).map_err(|finding| finding.full_text())?;
         Ok(Run::new(job.on(&self.machine)))
     }
 

@@ -17,7 +17,7 @@ pub(super) fn turning_job(blocks: &str, machine: &Machine, mut setup: Setup, sta
         Some(Solid::Bar(Cylinder { x_mm: 0.0, y_mm: 0.0, diameter_mm: BAR_MM, top_mm: 0.0, height_mm: 60.0 }));
     (setup.machine, setup.dialect) = (Some("lathe".into()), Some(Dialect::Fanuc));
     let source = Arc::new(Source::new("bar", format!("G21 G99 G97 S1500 M3\n{blocks}\nM30")));
-    let job = Job::new(source, setup, &[]).map_err(|finding| finding.message)?;
+    let job = Job::new(source, Vec::new(), setup).map_err(|finding| finding.message)?;
     let (turning, assumed_work_offset) = (job.machine.turning.clone(), job.machine.assumed_work_offset);
     let mut job = job;
     (job.machine, job.machine_chosen) = (machine.clone(), false);

@@ -4,6 +4,7 @@ use super::{Halt, Observer, Report, Run};
 use crate::config::Size;
 use crate::finding::{Finding, Rule, Verdict};
 use crate::geometry::{Units, trimmed};
+use crate::interp::Standing;
 
 pub(crate) const MOST_PIECES: u32 = 10_000;
 /// What only later pieces meet is listed up to this many findings.
@@ -60,7 +61,8 @@ impl Run {
         let (mut kernel, mut drifting) = (self.kernel.clone(), self.drifting.clone());
         drifting.iter_mut().for_each(|drifting| drifting.count_piece(kernel.time_s()));
         kernel.restart_clock();
-        let interpreter = self.interpreter.going_on_with(self.job.clone(), self.interpreter.end_position(), true);
+        let standing = Standing { at: self.interpreter.end_position(), ..self.standing() };
+        let interpreter = self.interpreter.going_on_with(self.job.clone(), standing, true);
         Self::on(interpreter, kernel, drifting, self.job.clone())
     }
 

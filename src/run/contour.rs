@@ -42,7 +42,7 @@ pub(super) struct Recent {
     pub place: Place,
     /// Its largest error beyond the tolerance, and where the tool was.
     pub worst: (f64, DVec3),
-    begun_s: f64,
+    pub begun_s: f64,
     /// The length of all moves up to its end.
     along_mm: f64,
 }

@@ -16,6 +16,8 @@ pub(crate) struct Crash {
     pub part: Part,
     pub place: Place,
     pub tool: u32,
+    /// Just before the first contact.
+    pub time_s: f64,
     /// In the part frame, where it is deepest.
     pub point: DVec3,
     pub depth_mm: f64,
@@ -135,7 +137,8 @@ impl Crash {
                 (format!("The {part} goes {depth} into {obstacle}"), advice)
             }
         };
-        let mut finding = Finding::new(self.rule, format!("{what}, at {at}.")).advice(advice).on(self.place);
+        let mut finding =
+            Finding::new(self.rule, format!("{what}, at {at}.")).advice(advice).on(self.place).when(self.time_s);
         if !self.is_sure {
             finding.severity = Severity::Warning;
         }

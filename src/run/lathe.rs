@@ -66,7 +66,8 @@ impl Run {
                 trimmed(100.0 * short, 0)
             );
             let advice = "Start it further from the part, or turn more slowly.";
-            self.findings.add(Finding::new(Rule::ThreadLead, message).advice(advice).on(self.place));
+            self.findings
+                .add(Finding::new(Rule::ThreadLead, message).advice(advice).on(self.place).when(self.kernel.time_s()));
         }
     }
 }

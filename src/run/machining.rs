@@ -68,6 +68,7 @@ pub(super) struct Machining {
     last_datums: [Datum; 3],
     last_cut_s: f64,
     chord: Option<(Chord, Place)>,
+    chord_began_s: f64,
     excuse: Option<Excuse>,
     /// The first work offset that was only assumed, and that of the present move.
     assumed_systems: [Option<WorkSystem>; 2],
@@ -102,6 +103,7 @@ impl Machining {
             last_datums: [Datum::Start; 3],
             last_cut_s: f64::MIN,
             chord: None,
+            chord_began_s: 0.0,
             excuse: None,
             assumed_systems: [None; 2],
             is_spindle_idle: false,
@@ -131,6 +133,11 @@ impl Machining {
     pub fn note_finding(&mut self, finding: &Finding) {
         self.is_spindle_idle |= finding.rule == Rule::SpindleStopped;
         self.is_sure &= finding.severity != Severity::Error && !finding.rule.leaves_gap();
+    }
+
+    /// A jog has no interpreter to say so.
+    pub fn note_jog(&mut self, rpm: f64) {
+        self.is_spindle_idle = rpm == 0.0;
     }
 
     pub fn note_spindle(&mut self, rpm: f64) {
@@ -178,6 +185,18 @@ impl Run {
         let is_inside = machining.workpiece.gap_mm(&self.job.scene, &machining.profile(), tip, &self.status) < -1e-3;
         (machining.tool, machining.tip, machining.excuse) =
             (self.status.tool, tip, is_inside.then_some(Excuse::Placed));
+    }
+
+    /// Goes on with the stock that `before` has left. The tool may back out of whatever it has hit.
+    pub(super) fn take_over_stock(&mut self, before: &Self) {
+        let Some((machining, old)) = self.machining.as_mut().zip(before.machining.as_ref()) else { return };
+        (machining.workpiece, machining.tools_used) = (old.workpiece.clone(), old.tools_used.clone());
+        (machining.workpiece.crashes, machining.tip) = (Default::default(), DVec3::NAN);
+        machining.is_start_guessed = false;
+        self.mount_tool();
+        let Some(machining) = &mut self.machining else { return };
+        let gap_mm = machining.workpiece.gap_mm(&self.job.scene, &machining.profile(), machining.tip, &self.status);
+        machining.excuse = machining.excuse.map(|_| Excuse::Pressed(gap_mm));
     }
 
     #[inline]
@@ -249,6 +268,7 @@ impl Run {
             let is_fine = self.drifting.is_some() || !self.job.setup.sizes.is_empty();
             let within_mm = if is_fine { FINE_CHORD_WITHIN_MM } else { CHORD_WITHIN_MM };
             machining.chord = Some((Chord::new(from, to, within_mm), place));
+            machining.chord_began_s = self.kernel.time_s();
         }
     }
 
@@ -297,7 +317,9 @@ impl Run {
         cutter.profile = self.worn(cutter.profile);
         if let Some((message, advice, cuts)) = self.obstacle(machining) {
             if chord.from.z.min(chord.to.z) < machining.clear_above_mm - 0.02 && !self.job.scene.is_empty() {
-                self.findings.add_once(Finding::new(Rule::NotSimulated, message).advice(advice).on(place));
+                self.findings.add_once(
+                    Finding::new(Rule::NotSimulated, message).advice(advice).on(place).when(machining.chord_began_s),
+                );
                 machining.is_sure = false;
             }
             if !cuts {
@@ -331,7 +353,14 @@ impl Run {
             pass.allowance_mm[0] = cutter.profile.radius_mm / 4.0;
         }
         let is_placed = machining.guessed_way_to.is_none_or(|end| end.distance(chord.to) < 1.0);
-        let context = Context { place, tool: machining.tool, on_contact, is_sure: machining.is_sure, is_placed };
+        let context = Context {
+            place,
+            tool: machining.tool,
+            time_s: machining.chord_began_s,
+            on_contact,
+            is_sure: machining.is_sure,
+            is_placed,
+        };
         if machining.workpiece.turning.is_none() {
             return machining.workpiece.queue(pass, context);
         }

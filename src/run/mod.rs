@@ -4,14 +4,17 @@
 //! its switches, in who watches it, and in how far it is advanced at a time.
 
 mod batch;
+mod by_hand;
 mod contour;
 mod crash;
 mod drift;
 mod lathe;
 mod machining;
 mod overtime;
+mod pauses;
 mod probing;
 mod read_ahead;
+mod readouts;
 mod report;
 mod settings;
 #[cfg(test)]
@@ -31,10 +34,11 @@ pub(crate) use drift::Load;
 pub(crate) use probing::SkipRecord;
 pub(crate) use report::{Figures, Report, judge_file, run_file, run_source};
 pub(crate) use settings::{Settings, read_program};
-pub(crate) use timesheet::{Activity, Times, Timesheet};
+pub(crate) use timesheet::{Activity, Times, Timesheet, tool_name};
 
+use crate::config::PowerOn;
 use crate::finding::{Finding, Findings, Place, Severity};
-use crate::geometry::{Bounds, Pose};
+use crate::geometry::{Axis, Bounds, Pose};
 use crate::interp::{Action, Interpreter, Job, Move, MoveKind, Status, Step};
 use crate::kernel::{DrumPhase, Kernel, ServoFault};
 use contour::ContourWatch;
@@ -101,6 +105,9 @@ pub(crate) struct Run {
     halting: Option<Halt>,
     status: Status,
     place: Place,
+    /// That of the last step.
+    block: u64,
+    is_paused: bool,
     spindle_rpm: f64,
     is_cutting: bool,
     last_fault: Option<ServoFault>,
@@ -120,9 +127,14 @@ pub(crate) struct Run {
 
 impl Run {
     pub fn new(job: Arc<Job>) -> Self {
+        Self::starting(job.setup.power_on, job)
+    }
+
+    /// With no `power_on`, the machine is homed.
+    pub fn starting(power_on: Option<PowerOn>, job: Arc<Job>) -> Self {
         let mut kernel = Kernel::new(&job.machine, job.machine_chosen);
         let searches_drum = job.machine.tool_change.drum.as_ref().is_some_and(|drum| drum.searches_at_start_up);
-        if let Some(state) = &job.setup.power_on {
+        if let Some(state) = &power_on {
             kernel.power_on(state, job.machine.main_axes());
             kernel.begin_tool_change(searches_drum.into(), 0.0);
         }
@@ -143,6 +155,8 @@ impl Run {
             unstopped_block: None,
             halting: None,
             place: Place { file: 0, line: 1 },
+            block: 0,
+            is_paused: false,
             spindle_rpm: 0.0,
             is_cutting: false,
             last_fault: None,
@@ -246,6 +260,7 @@ impl Run {
         };
         if self.unstopped_block.replace(step.block).is_some_and(|block| block < step.block && block > 0)
             && self.switches.single_block
+            && step.action != Action::Pause
             && !self.kernel.is_in_stretch()
         {
             self.ahead.push_front(step);
@@ -266,7 +281,7 @@ impl Run {
 
     #[inline]
     fn carry_out(&mut self, step: Step) {
-        self.place = step.place;
+        (self.place, self.block, self.is_paused) = (step.place, step.block, matches!(step.action, Action::Pause));
         match step.action {
             Action::Move(motion) => self.begin_move(&motion),
             Action::Dwell { time_s } => {
@@ -297,6 +312,7 @@ impl Run {
             Action::Stop { optional } if optional && !self.switches.optional_stop => {}
             Action::Stop { .. } if self.switches.live => self.stop(),
             Action::Stop { .. } => self.kernel.settle(),
+            Action::Pause => self.stop(),
             Action::Print(line) if self.printed.len() < MOST_PRINTED_LINES => self.printed.push(line),
             Action::Print(_) | Action::Outline(_) => {}
             Action::Finding(finding) => {
@@ -329,15 +345,18 @@ impl Run {
             }
         }
         if let Some(finding) = self.fit.as_mut().and_then(|fit| fit.include(motion, units)) {
-            self.findings.add(finding.on(self.place));
+            self.findings.add(finding.on(self.place).when(self.kernel.time_s()));
         }
+        let (zero, mut lowest) = (self.status.part_zero, motion.segment.end);
         if cuts && self.is_cutting && motion.segment.arc.is_none() {
-            self.extents.include(&(motion.segment.end - self.status.part_zero));
+            self.extents.include(&(lowest - zero));
         } else if cuts {
             let bounds = motion.segment.bounds();
-            self.extents.include(&(bounds.min - self.status.part_zero));
-            self.extents.include(&(bounds.max - self.status.part_zero));
+            lowest = bounds.min;
+            self.extents.include(&(bounds.min - zero));
+            self.extents.include(&(bounds.max - zero));
         }
+        self.timesheet.reach(lowest[Axis::Z] - zero[Axis::Z]);
         self.machining.iter_mut().for_each(|machining| machining.note_move(motion, &self.status));
         self.contour.begin(motion, cuts, self.place, self.kernel.time_s());
         self.is_cutting = cuts;
@@ -368,7 +387,7 @@ impl Run {
         if self.switches.live && finding.severity == Severity::Error {
             self.stop_with_alarm(finding.clone());
         }
-        self.findings.add(finding);
+        self.findings.add(finding.when(self.kernel.time_s()));
     }
 
     fn stop_with_alarm(&mut self, alarm: Box<Finding>) {
@@ -394,52 +413,5 @@ impl Run {
     pub fn reset(&mut self) {
         self.kernel.abandon();
         (self.halting, self.spindle_rpm, self.is_cutting, self.is_reset) = (Some(Halt::Ended), 0.0, false, true);
-    }
-
-    pub fn status(&self) -> &Status {
-        &self.status
-    }
-
-    /// The block that the interpolator is on.
-    pub fn place(&self) -> Place {
-        self.place
-    }
-
-    /// Under G96 it follows the diameter.
-    pub fn spindle_rpm(&self) -> f64 {
-        let surface = self.status.surface.filter(|_| self.spindle_rpm != 0.0);
-        surface.map_or(self.spindle_rpm, |surface| surface.rpm_at(&self.kernel.commanded()).copysign(self.spindle_rpm))
-    }
-
-    pub fn is_cutting(&self) -> bool {
-        self.is_cutting
-    }
-
-    /// At the last tick, and the block that it is measured from. Nil except in a cut.
-    #[inline]
-    pub fn contour_error_mm(&self) -> (f64, Place) {
-        self.contour.last()
-    }
-
-    /// The same, from the path to the tool.
-    pub fn contour_offset_mm(&self) -> glam::DVec3 {
-        self.contour.last_offset()
-    }
-
-    pub fn max_contour_error_mm(&self) -> f64 {
-        self.contour.worst().0
-    }
-
-    /// Those of the run itself. The report adds the ones about contour error.
-    pub fn findings(&self) -> &Findings {
-        &self.findings
-    }
-
-    pub fn job(&self) -> &Arc<Job> {
-        &self.job
-    }
-
-    pub fn interpreter(&self) -> &Interpreter {
-        &self.interpreter
     }
 }

@@ -36,7 +36,7 @@ impl Run {
             .on(self.place),
         };
         if self.halting != Some(Halt::Ended) {
-            self.findings.add(finding);
+            self.findings.add(finding.when(self.kernel.time_s()));
         }
         self.reset();
         self.end_chord();

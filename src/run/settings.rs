@@ -24,32 +24,43 @@ pub(crate) struct Settings {
 impl Settings {
     pub fn job(&self, source: Arc<Source>) -> Checked<Arc<Job>> {
         let setup = self.gather(source.path.as_deref()).map_err(|error| Finding::new(Rule::CannotRun, error.0))?;
-        Job::new(source, setup, &self.overrides).map(Arc::new)
+        Job::new(source, Vec::new(), setup).map(Arc::new)
+    }
+
+    /// What holds for the shop, as opposed to one program.
+    pub fn for_any_program(&self) -> Self {
+        let mut settings =
+            Self { tool_table: self.tool_table.clone(), overrides: self.overrides.clone(), ..Self::default() };
+        settings.setup.machine.clone_from(&self.setup.machine);
+        settings.setup.rules_off.clone_from(&self.setup.rules_off);
+        settings.setup.tolerance_mm = self.setup.tolerance_mm;
+        settings
     }
 
     /// The machine for an experiment, which has no program to infer one from.
     pub fn lab_machine(&self, usual: &str) -> Result<Machine, SettingsError> {
-        Machine::load(self.gather(None)?.machine.as_deref().unwrap_or(usual))?.with_overrides(&self.overrides)
+        let setup = self.gather(None)?;
+        Machine::load(setup.machine.as_deref().unwrap_or(usual))?.with_overrides(&setup.set)
     }
 
-    fn gather(&self, program: Option<&Path>) -> Result<Setup, SettingsError> {
-        let file = self.setup_file.clone().or_else(|| setup_beside(program?));
+    /// The one that was named, or else `part.nc.setup.ron` or `part.setup.ron` if it is there.
+    pub fn setup_path(&self, program: Option<&Path>) -> Option<PathBuf> {
+        let beside = program.map(|path| [path.with_added_extension("setup.ron"), path.with_extension("setup.ron")]);
+        self.setup_file.clone().or_else(|| beside?.into_iter().find(|path| path.is_file()))
+    }
+
+    pub fn gather(&self, program: Option<&Path>) -> Result<Setup, SettingsError> {
+        let file = self.setup_path(program);
         let built_in = || self.built_in_setup.map(|text| Setup::from_ron(text, "the sample's setup"));
         let mut setup = file.as_deref().map(Setup::load).or_else(built_in).transpose()?.unwrap_or_default();
         if let Some(path) = &self.tool_table {
-            let mut table = Setup::default();
-            table.tools = read_tool_table(&read_text(path)?, &path.display().to_string())?;
-            setup = setup.overlaid(&table);
+            let tools = read_tool_table(&read_text(path)?, &path.display().to_string())?;
+            setup = setup.overlaid(&Setup { tools, ..Setup::default() });
         }
-        Ok(setup.overlaid(&self.setup))
+        setup = setup.overlaid(&self.setup);
+        setup.set.extend_from_slice(&self.overrides);
+        Ok(setup)
     }
-}
-
-/// `part.nc.setup.ron`, or else `part.setup.ron`.
-fn setup_beside(program: &Path) -> Option<PathBuf> {
-    [program.with_added_extension("setup.ron"), program.with_extension("setup.ron")]
-        .into_iter()
-        .find(|path| path.is_file())
 }
 
 pub(crate) fn read_program(path: &Path) -> Checked<Arc<Source>> {

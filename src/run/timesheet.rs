@@ -6,6 +6,7 @@ use crate::geometry::clock_time;
 
 /// Any further tools are booked as tool 0.
 const MOST_TOOLS: usize = 1000;
+const MOST_TURNS: usize = 10_000;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(crate) enum Activity {
@@ -67,10 +68,15 @@ impl Times {
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Timesheet {
     pub by_tool: BTreeMap<u32, Times>,
+    /// Of each tool's tip, in the part frame.
+    pub lowest_z_mm: BTreeMap<u32, f64>,
+    /// When each tool's turn began.
+    pub turns: Vec<(f64, u32)>,
     /// What has not been booked yet: whose it is, the kernel's clocks when it began, and its length over feed.
     open: (Activity, u32),
     since_s: [f64; 2],
     length_over_feed_s: f64,
+    open_lowest_mm: Option<f64>,
 }
 
 impl Timesheet {
@@ -88,17 +94,37 @@ impl Timesheet {
         self.length_over_feed_s += time_s;
     }
 
+    #[inline]
+    pub(super) fn reach(&mut self, z_mm: f64) {
+        if self.open_lowest_mm.is_none_or(|lowest_mm| z_mm < lowest_mm) {
+            self.open_lowest_mm = Some(z_mm);
+        }
+    }
+
     pub(super) fn book(&mut self, clocks_s: [f64; 2]) {
         let ((activity, tool), since_s) = (self.open, std::mem::replace(&mut self.since_s, clocks_s));
         let passed_s = clocks_s[0] - since_s[0];
         if passed_s > 0.0 || self.length_over_feed_s > 0.0 {
             let has_room = self.by_tool.len() < MOST_TOOLS || self.by_tool.contains_key(&tool);
-            let times = self.by_tool.entry(if has_room { tool } else { 0 }).or_default();
+            let tool = if has_room { tool } else { 0 };
+            if self.turns.last().is_none_or(|&(_, last)| last != tool) && self.turns.len() < MOST_TURNS {
+                self.turns.push((since_s[0], tool));
+            }
+            if let Some(z_mm) = self.open_lowest_mm.take() {
+                self.lowest_z_mm.entry(tool).and_modify(|lowest_mm| *lowest_mm = z_mm.min(*lowest_mm)).or_insert(z_mm);
+            }
+            let times = self.by_tool.entry(tool).or_default();
             let settling_s = (clocks_s[1] - since_s[1]).min(passed_s);
             times.spent_s[activity as usize] += passed_s - settling_s;
             times.spent_s[Activity::InPosition as usize] += settling_s;
             times.length_over_feed_s += std::mem::take(&mut self.length_over_feed_s);
         }
+    }
+
+    /// Those that take any time to speak of, each with its name.
+    pub fn tools(&self) -> impl Iterator<Item = (u32, String, &Times)> + Clone {
+        let busy = self.by_tool.iter().filter(|(_, times)| times.total_s() >= 0.05);
+        busy.map(|(&tool, times)| (tool, tool_name(tool), times))
     }
 
     pub fn all_tools(&self) -> Times {
@@ -107,4 +133,8 @@ impl Timesheet {
             length_over_feed_s: all.length_over_feed_s + times.length_over_feed_s,
         })
     }
+}
+
+pub(crate) fn tool_name(number: u32) -> String {
+    if number == 0 { "No tool".into() } else { format!("T{number}") }
 }

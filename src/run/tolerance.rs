@@ -37,6 +37,8 @@ struct Excess {
     error_mm: f64,
     point: DVec3,
     place: Place,
+    /// When its move began.
+    begun_s: f64,
     feed_mm_min: f64,
     moves: Vec<Move>,
 }
@@ -49,7 +51,7 @@ impl Tolerance {
 
     /// Takes in the first of `recent`, which the tool has left behind.
     pub fn judge_first(&mut self, recent: &VecDeque<Recent>) {
-        let Recent { motion, place, worst: (error_mm2, point), .. } = recent[0];
+        let Recent { motion, place, worst: (error_mm2, point), begun_s, .. } = recent[0];
         let error_mm = error_mm2.sqrt();
         self.moves_beyond += u64::from(error_mm > 0.0);
         // Both legs of a corner share its error, and so does every pass of a loop.
@@ -60,7 +62,7 @@ impl Tolerance {
             let feed_mm_min = moves.iter().map(|motion| motion.feed_mm_min).fold(motion.feed_mm_min, f64::max);
             self.places.retain(|other| !is_same(other));
             let rank = self.places.partition_point(|other| other.error_mm >= error_mm);
-            self.places.insert(rank, Excess { error_mm, point, place, feed_mm_min, moves });
+            self.places.insert(rank, Excess { error_mm, point, place, begun_s, feed_mm_min, moves });
             self.places.truncate(PLACES_LISTED);
         }
         if self.before.len() == MOST_MOVES_BEFORE {
@@ -108,7 +110,7 @@ impl Tolerance {
                 Some(feed) => format!("F{} holds it, on this block and those beside it.", trimmed(feed, 3)),
                 None => "No feed holds it. Look to backlash, friction and the in-position width.".into(),
             };
-            Finding::new(Rule::ContourError, message).advice(advice).on(excess.place)
+            Finding::new(Rule::ContourError, message).advice(advice).on(excess.place).when(excess.begun_s)
         })
     }
 

@@ -150,12 +150,13 @@ impl Turning {
             self.checked = Arc::new((allowance_mm, checked.collect()));
         }
         let side = if from.x + to.x < 0.0 { -1.0 } else { 1.0 };
-        let (from, to, Context { place, tool, on_contact, is_sure, .. }) = (flat(from), flat(to), context);
+        let (from, to, Context { place, tool, time_s, on_contact, is_sure, .. }) = (flat(from), flat(to), context);
         let crash = |rule, part, point: DVec2, depth_mm, is_sure| Crash {
             rule,
             part,
             place,
             tool,
+            time_s,
             point: DVec3::new(point.y, 0.0, point.x),
             depth_mm,
             is_sure,

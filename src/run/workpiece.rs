@@ -15,6 +15,8 @@ use crate::stock::{Caliper, Contact, Field, Part, Pass, Profile, Scene, Stock};
 pub(super) struct Context {
     pub place: Place,
     pub tool: u32,
+    /// When it began.
+    pub time_s: f64,
     /// What it is if the flutes meet the stock; `None` for a cut.
     pub on_contact: Option<Rule>,
     /// Whether the stock is known to be the real one's, and the tool to be where the real one is.
@@ -68,10 +70,10 @@ impl Workpiece {
         let in_stock = in_stock.chunk_by(|a, b| a.pass == b.pass).flat_map(|of_pass| self.judge(of_pass));
         let in_fixtures = scene.fixture_contacts(&self.passes).into_iter().map(|contact| (contact, Rule::FixtureCrash));
         for (Contact { pass, part, depth_mm, point }, rule) in Vec::from_iter(in_stock.chain(in_fixtures)) {
-            let Context { place, tool, is_sure, is_placed, .. } = self.contexts[pass];
+            let Context { place, tool, time_s, is_sure, is_placed, .. } = self.contexts[pass];
             let is_sure = is_placed && (is_sure || rule == Rule::FixtureCrash);
             self.note(
-                Crash { rule, part, place, tool, point, depth_mm, is_sure, obstacle: None },
+                Crash { rule, part, place, tool, time_s, point, depth_mm, is_sure, obstacle: None },
                 self.passes_made + pass as u64,
             );
         }

@@ -4,7 +4,7 @@ use egui::{Align2, Color32, FontId, RichText, Ui};
 use egui_plot::{AxisHints, GridInput, GridMark, Line, Plot, PlotPoints, Text};
 
 use super::theme::Palette;
-use crate::geometry::trimmed;
+use crate::geometry::{round_up, trimmed};
 
 /// The least room between grid lines, in points.
 const TICK_SPACING: f32 = 44.0;
@@ -20,12 +20,6 @@ pub(super) fn with_round_ticks(plot: Plot<'_>) -> Plot<'_> {
         .y_grid_spacer(round_marks)
         .custom_x_axes(hints(AxisHints::new_x()))
         .custom_y_axes(hints(AxisHints::new_y().min_thickness(40.0)))
-}
-
-/// To 1, 2 or 5 times a power of ten.
-pub(super) fn round_up(least: f64) -> f64 {
-    let decade = 10f64.powf(least.log10().floor());
-    [1.0, 2.0, 5.0].into_iter().map(|factor| factor * decade).find(|&step| step >= least).unwrap_or(10.0 * decade)
 }
 
 pub(super) fn round_marks(GridInput { bounds: (low, high), base_step_size }: GridInput) -> Vec<GridMark> {

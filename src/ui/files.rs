@@ -4,17 +4,19 @@ use std::path::{Path, PathBuf};
 
 use egui::{Id, Modal, Ui};
 
-use super::document::Document;
+use super::document::{Document, Unsaved};
 use super::prompt::{Answer, PathPrompt, Purpose};
 use super::samples::Sample;
 use super::theme::GAP;
 use crate::gcode::Source;
+use crate::run::Settings;
 
 /// What replaces the open program.
 #[derive(Clone, Debug)]
 pub(super) enum Next {
     File(PathBuf),
     Sample(Sample),
+    Blank,
     Quit,
 }
 
@@ -25,6 +27,8 @@ pub(super) struct Files {
     may_discard: bool,
     prompt: Option<PathPrompt>,
     pub is_quitting: bool,
+    /// Those of the command line that hold for any program.
+    pub settings: Settings,
 }
 
 impl Files {
@@ -45,9 +49,11 @@ impl Files {
         let source = document.source();
         let (title, hint, typed) = match purpose {
             Purpose::Open => ("Open a program", "Type a path, browse, or drop a file on the window.", String::new()),
-            Purpose::Save => {
-                ("Save the program", "The file keeps its encoding and its line ends.", source.name.clone())
-            }
+            Purpose::Save => (
+                "Save the program",
+                "It keeps its encoding and line ends. Its setup goes beside it.",
+                source.name.clone(),
+            ),
         };
         let prompt = self.prompt.insert(PathPrompt::new(purpose, title, hint, typed));
         (prompt.may_replace, prompt.folder) =
@@ -64,14 +70,14 @@ impl Files {
     fn save_as(&mut self, path: &Path, document: &mut Document) {
         match document.save(path) {
             Ok(()) => self.prompt = None,
-            Err(error) => self.complain(Purpose::Save, path, &error, document),
+            Err(Unsaved { path: file, error }) => {
+                self.complain(Purpose::Save, path, format!("Cannot save {}: {error}.", file.display()), document);
+            }
         }
     }
 
-    fn complain(&mut self, purpose: Purpose, path: &Path, error: &std::io::Error, document: &Document) {
+    fn complain(&mut self, purpose: Purpose, path: &Path, problem: String, document: &Document) {
         self.ask_for_path(purpose, document);
-        let problem =
-            format!("Cannot {} {}: {error}.", if purpose == Purpose::Open { "read" } else { "save" }, path.display());
         self.prompt.iter_mut().for_each(|prompt| prompt.complain(path, problem.clone()));
     }
 
@@ -86,10 +92,15 @@ impl Files {
             return None;
         }
         match self.next.take()? {
-            Next::Sample(sample) => return Some(sample.document()),
+            Next::Sample(sample) => return Some(sample.document(self.settings.clone())),
+            Next::Blank => {
+                return Some(Document::new(Source::new("new.nc", "%\nO0001\n\nM30\n%\n"), self.settings.clone()));
+            }
             Next::File(path) => match Source::read(&path) {
-                Ok(source) => return Some(Document::new(source)),
-                Err(error) => self.complain(Purpose::Open, &path, &error, document),
+                Ok(source) => return Some(Document::new(source, self.settings.clone())),
+                Err(error) => {
+                    self.complain(Purpose::Open, &path, format!("Cannot read {}: {error}.", path.display()), document)
+                }
             },
             Next::Quit => {
                 self.is_quitting = true;
@@ -102,7 +113,10 @@ impl Files {
 
     fn ask_about_unsaved(&mut self, ui: &Ui, document: &mut Document) {
         let modal = Modal::new(Id::unique("unsaved")).show(ui.ctx(), |ui| {
-            ui.heading(format!("Save the changes to {}?", document.title()));
+            let files =
+                document.buffers.iter().filter(|buffer| buffer.is_unsaved()).map(|buffer| buffer.source().title());
+            let changed = Vec::from_iter(files.chain(document.is_setup_unsaved().then(|| "the setup".into())));
+            ui.heading(format!("Save the changes to {}?", changed.join(" and ")));
             ui.add_space(GAP);
             ui.horizontal(|ui| {
                 if ui.button("Save changes").clicked() {

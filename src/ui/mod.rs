@@ -4,7 +4,11 @@ mod app;
 mod chart;
 mod document;
 mod files;
+mod form;
+mod keeping;
+mod keys;
 mod knob;
+mod preferences;
 mod prompt;
 mod rig;
 mod samples;
@@ -20,6 +24,7 @@ use std::path::PathBuf;
 
 use crate::run::Settings;
 use app::App;
+use preferences::{LEAST_WINDOW, Preferences, Store};
 
 /// Opens the window, and returns when it is closed.
 pub(crate) fn open(program: Option<PathBuf>, settings: Settings) -> Result<(), String> {
@@ -29,11 +34,20 @@ pub(crate) fn open(program: Option<PathBuf>, settings: Settings) -> Result<(), S
     {
         return Err("There is no display to open the window on.".into());
     }
+    let store = Store::of_user();
+    let size = Preferences::load(&store.preferences).unwrap_or_default().layout.window;
+    let icon = eframe::icon_data::from_png_bytes(include_bytes!("../../assets/aircut.png")).unwrap_or_default();
     let viewport =
-        egui::ViewportBuilder::default().with_inner_size([1280.0, 720.0]).with_min_inner_size([960.0, 560.0]);
+        egui::ViewportBuilder::default().with_inner_size(size).with_min_inner_size(LEAST_WINDOW).with_icon(icon);
     let options = eframe::NativeOptions { viewport: viewport.with_app_id("aircut"), ..Default::default() };
     let create = move |context: &eframe::CreationContext<'_>| -> Result<Box<dyn eframe::App>, _> {
-        Ok(Box::new(App::new(&context.egui_ctx, context.wgpu_render_state.clone(), program.as_deref(), settings)))
+        Ok(Box::new(App::new(
+            &context.egui_ctx,
+            context.wgpu_render_state.clone(),
+            program.as_deref(),
+            settings,
+            store,
+        )))
     };
     eframe::run_native("Aircut", options, Box::new(create)).map_err(|error| {
         format!("The window cannot open. It needs a display, and a Vulkan, Metal, DirectX or OpenGL driver: {error}")
@@ -43,5 +57,9 @@ pub(crate) fn open(program: Option<PathBuf>, settings: Settings) -> Result<(), S
 impl eframe::App for App {
     fn ui(&mut self, ui: &mut egui::Ui, _: &mut eframe::Frame) {
         self.show(ui);
+    }
+
+    fn on_exit(&mut self) {
+        self.close();
     }
 }

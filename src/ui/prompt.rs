@@ -114,7 +114,7 @@ impl PathPrompt {
 }
 
 /// A path as people type or paste it: perhaps in quotes, perhaps from `~`.
-fn typed_path(text: &str) -> PathBuf {
+pub(super) fn typed_path(text: &str) -> PathBuf {
     let text = text.trim().trim_matches(['"', '\'']);
     match (text.strip_prefix("~/"), std::env::home_dir()) {
         (Some(rest), Some(home)) => home.join(rest),

@@ -2,6 +2,7 @@
 
 use super::document::Document;
 use crate::gcode::Source;
+use crate::run::Settings;
 
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Sample {
@@ -36,9 +37,7 @@ pub(super) const SAMPLES: &[Sample] = &[
 ];
 
 impl Sample {
-    pub fn document(&self) -> Document {
-        let mut document = Document::new(Source::new(self.name, self.text));
-        document.built_in_setup = self.setup;
-        document
+    pub fn document(&self, settings: Settings) -> Document {
+        Document::new(Source::new(self.name, self.text), Settings { built_in_setup: self.setup, ..settings })
     }
 }

@@ -4,14 +4,14 @@
 //! is the one that the operator's panel drives, at the pace of the wall clock.
 
 mod background;
+mod checkpoints;
 mod live;
+mod machine;
 mod preview;
-mod recorder;
 mod seeker;
-mod shade;
 #[cfg(test)]
 mod tests;
-mod track;
+mod watcher;
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Arc;
@@ -19,11 +19,11 @@ use std::sync::Arc;
 use crossbeam_channel::{Receiver, Sender};
 
 pub(crate) use background::Background;
-pub(crate) use live::{Controls, Cycle, LiveMachine, Snapshot};
-pub(crate) use preview::{Preview, Previewer};
-pub(crate) use recorder::Drawing;
-pub(crate) use shade::Measure;
-pub(crate) use track::{Chunk, FINEST_MM, LEVELS, Pen, Track, Vertex};
+pub(crate) use checkpoints::Checkpoints;
+pub(crate) use live::{Command, Controls, Cycle, Errand, LiveMachine, Snapshot};
+pub(crate) use preview::{Preview, Previewer, Subject};
+pub(crate) use seeker::Goal;
+pub(crate) use watcher::{Stamp, Watcher};
 
 /// Tells the window that there is something new to show.
 pub(crate) type Wake = Arc<dyn Fn() + Send + Sync>;

@@ -5,19 +5,21 @@ use std::time::{Duration, Instant};
 
 use crossbeam_channel::Receiver;
 
-use super::recorder::{Drawing, Recorder};
+use super::checkpoints::{Checkpoints, Keeper};
 use super::{Latest, Wake, guarded, spawn};
+use crate::config::Setup;
+use crate::drawing::{Drawing, Recorder};
 use crate::finding::{Finding, Rule};
 use crate::gcode::Source;
-use crate::interp::Job;
-use crate::run::{Halt, Report, Run, Settings};
+use crate::interp::{Job, Values};
+use crate::run::{Halt, Report, Run};
 
 /// How often a long preview shows how far it has come.
 const PROGRESS_EVERY: Duration = Duration::from_millis(150);
 /// Machine time between looks at the clock and for a newer request.
 const SLICE_S: f64 = 5.0;
 
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Default)]
 pub(crate) struct Preview {
     /// Counts the requests.
     pub request: u64,
@@ -28,32 +30,46 @@ pub(crate) struct Preview {
     pub progress: f32,
     /// `None` until it is done.
     pub report: Option<Arc<Report>>,
+    pub values: Arc<Values>,
+    pub checkpoints: Checkpoints,
 }
 
-struct Request {
-    number: u64,
-    source: Arc<Source>,
-    settings: Settings,
+/// What is to be drawn.
+pub(crate) struct Subject {
+    pub source: Arc<Source>,
+    /// The called files that have unsaved changes.
+    pub edited: Vec<Arc<Source>>,
+    /// Or why it could not be read.
+    pub setup: Result<Setup, String>,
 }
 
 /// Dropping it ends its thread.
 pub(crate) struct Previewer {
-    requests: Latest<Option<Request>>,
+    requests: Latest<Option<(u64, Subject)>>,
     previews: Receiver<Preview>,
     requested: u64,
 }
 
 impl Previewer {
     pub fn start(wake: Wake) -> Self {
-        let ((requests, inbox), (outbox, previews)) = (Latest::<Option<Request>>::channel(), Latest::channel());
+        let ((requests, inbox), (outbox, previews)) = (Latest::<Option<(u64, Subject)>>::channel(), Latest::channel());
         spawn("preview", move || {
-            let publish = |preview| {
-                outbox.post(preview);
-                wake();
-            };
-            while let Ok(Some(request)) = inbox.recv() {
-                if let Err(message) = guarded(|| draw(&request, || !inbox.is_empty(), &publish)) {
-                    publish(refusal(&request, *Finding::new(Rule::CannotRun, message)));
+            while let Ok(Some((request, Subject { source, edited, setup }))) = inbox.recv() {
+                let publish = |preview| {
+                    outbox.post(Preview { request, ..preview });
+                    wake();
+                };
+                // If the text stayed shared, the next key that is typed would have to copy it.
+                let source = Arc::new(Arc::unwrap_or_clone(source));
+                let cannot_run = |cause| Finding::new(Rule::CannotRun, cause);
+                let outcome = guarded(|| {
+                    let job = Job::new(source.clone(), edited, setup.map_err(cannot_run)?)?;
+                    draw(&Arc::new(job), || !inbox.is_empty(), &publish);
+                    Ok(())
+                });
+                if let Err(reason) = outcome.map_err(cannot_run).flatten() {
+                    let report = Report::refused(source.name.clone(), Some(source), *reason);
+                    publish(Preview { report: Some(Arc::new(report)), ..Preview::default() });
                 }
             }
         });
@@ -61,9 +77,9 @@ impl Previewer {
     }
 
     /// Starts over with a new program or new settings. Work on the old is dropped.
-    pub fn request(&mut self, source: Arc<Source>, settings: Settings) {
+    pub fn request(&mut self, subject: Subject) {
         self.requested += 1;
-        self.requests.post(Some(Request { number: self.requested, source, settings }));
+        self.requests.post(Some((self.requested, subject)));
     }
 
     /// The news of the last request, if there is any.
@@ -82,27 +98,25 @@ impl Drop for Previewer {
     }
 }
 
-fn refusal(request: &Request, reason: Finding) -> Preview {
-    let report = Report::refused(request.source.name.clone(), Some(request.source.clone()), reason);
-    Preview { request: request.number, report: Some(Arc::new(report)), ..Preview::default() }
-}
-
-fn draw(request: &Request, is_stale: impl Fn() -> bool, publish: &impl Fn(Preview)) {
-    let job = match request.settings.job(request.source.clone()) {
-        Ok(job) => job,
-        Err(reason) => return publish(refusal(request, *reason)),
+fn draw(job: &Arc<Job>, is_stale: impl Fn() -> bool, publish: &impl Fn(Preview)) {
+    let (mut run, mut recorder) = Checkpoints::default().last_where(job, |_| false);
+    let (mut keeper, mut shown_at) = (Keeper::new(), Instant::now());
+    let so_far = |run: &mut Run, recorder: &Recorder| Preview {
+        job: Some(job.clone()),
+        drawing: recorder.drawing(run),
+        progress: run.interpreter().progress(),
+        ..Preview::default()
     };
-    let (mut run, mut recorder, mut shown_at) = (Run::new(job.clone()), Recorder::default(), Instant::now());
     while !is_stale() {
-        let is_done = run.advance(run.kernel.time_s() + SLICE_S, &mut recorder) == Halt::Ended;
-        if is_done || shown_at.elapsed() >= PROGRESS_EVERY {
-            let (drawing, progress) = (recorder.drawing(&mut run), run.interpreter().progress());
-            let report = is_done.then(|| Arc::new(run.report()));
-            publish(Preview { request: request.number, job: Some(job.clone()), drawing, progress, report });
-            shown_at = Instant::now();
+        if run.advance(run.kernel.time_s() + SLICE_S, &mut recorder) == Halt::Ended {
+            let drawn = so_far(&mut run, &recorder);
+            let (report, values) = (Some(Arc::new(run.report())), run.interpreter().inspect().values);
+            return publish(Preview { report, values, checkpoints: keeper.checkpoints, ..drawn });
         }
-        if is_done {
-            return;
+        keeper.offer(&mut run, &recorder);
+        if shown_at.elapsed() >= PROGRESS_EVERY {
+            publish(so_far(&mut run, &recorder));
+            shown_at = Instant::now();
         }
     }
 }

@@ -1,68 +1,91 @@
-//! Takes the machine to any moment of its cycle, forward or back, from checkpoints.
+//! Takes the machine to any moment of its cycle, forward or back, by running there from a checkpoint.
 
 use std::sync::Arc;
 use std::time::Instant;
 
-use super::recorder::Recorder;
+use super::{Checkpoints, Cycle};
+use crate::drawing::Recorder;
+use crate::finding::Place;
 use crate::interp::Job;
 use crate::run::{Halt, Run};
 
-const CHECKPOINTS: f64 = 12.0;
 /// Machine time between looks at the clock.
 const SLICE_S: f64 = 2.0;
 
-#[derive(Default)]
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Goal {
+    TimeS(f64),
+    /// Before the first time that it runs.
+    Line(Place),
+    NextBlock,
+    PreviousBlock,
+}
+
+impl Goal {
+    pub(super) fn is_relative(self) -> bool {
+        matches!(self, Self::NextBlock | Self::PreviousBlock)
+    }
+}
+
 pub(super) struct Seeker {
-    /// In order of time, of a run that no switch or override has touched.
-    checkpoints: Vec<(Run, Recorder)>,
-    spacing_s: f64,
-    /// Whether the machine's run is such a one.
-    is_untouched: bool,
-    to_s: Option<f64>,
+    job: Arc<Job>,
+    checkpoints: Checkpoints,
+    /// Infinite if the run will pause by itself.
+    to_s: f64,
+    /// Of a step back: the count of blocks that is being tried, and the one that it has to get below.
+    going_back: Option<(u64, u64)>,
 }
 
 impl Seeker {
-    pub fn is_seeking(&self) -> bool {
-        self.to_s.is_some()
-    }
-
-    /// The operator takes the run from here.
-    pub fn hand_over(&mut self) {
-        (self.is_untouched, self.to_s) = (false, None);
-    }
-
-    /// Gives the run to go on from: the present one, a checkpoint, or a new one.
-    pub fn start(
-        &mut self,
-        job: &Arc<Job>,
-        present: Option<(Run, Recorder)>,
-        to_s: f64,
-        total_s: f64,
-    ) -> (Run, Recorder) {
-        let time_s = |(run, _): &(Run, Recorder)| run.kernel.time_s();
-        let checkpoint = self.checkpoints.iter().rfind(|checkpoint| time_s(checkpoint) <= to_s);
-        let present = present
-            .filter(|present| self.is_untouched && (checkpoint.map_or(0.0, time_s)..=to_s).contains(&time_s(present)));
-        let from =
-            present.or_else(|| checkpoint.cloned()).unwrap_or_else(|| (Run::new(job.clone()), Recorder::default()));
-        (self.is_untouched, self.to_s, self.spacing_s) = (true, Some(to_s), (total_s / CHECKPOINTS).max(SLICE_S));
-        from
-    }
-
-    /// Goes on toward the moment, for as long as there is time.
-    pub fn advance(&mut self, run: &mut Run, recorder: &mut Recorder, deadline: Instant) -> Halt {
-        while let Some(to_s) = self.to_s {
-            let halt = run.advance(to_s.min(run.kernel.time_s() + SLICE_S), recorder);
-            if run.kernel.time_s()
-                >= self.checkpoints.last().map_or(0.0, |last| last.0.kernel.time_s()) + self.spacing_s
-            {
-                self.checkpoints.push((run.clone(), recorder.clone()));
+    /// Gives the run to go on from as well.
+    pub fn start(goal: Goal, job: Arc<Job>, checkpoints: Checkpoints, present: Option<&Run>) -> (Self, Run, Recorder) {
+        let mut seeker = Self { job, checkpoints, to_s: f64::INFINITY, going_back: None };
+        let (run, recorder) = match (goal, present.map(Run::blocks_done)) {
+            (Goal::TimeS(to_s), _) => {
+                seeker.to_s = to_s;
+                seeker.checkpoints.last_where(&seeker.job, |run| run.kernel.time_s() <= to_s)
             }
-            self.to_s.take_if(|_| halt == Halt::Ended || run.kernel.time_s() >= to_s);
-            if halt == Halt::Ended || Instant::now() >= deadline {
-                return halt;
+            (Goal::Line(place), _) => {
+                let (mut run, recorder) =
+                    seeker.checkpoints.last_where(&seeker.job, |run| !run.interpreter().has_passed(place));
+                run.pause_on(&Arc::new([place].into()));
+                (run, recorder)
+            }
+            (_, None) => seeker.after_blocks(0),
+            (Goal::NextBlock, Some((done, _))) => seeker.after_blocks(done + 1),
+            (Goal::PreviousBlock, Some((done, next_has_begun))) => {
+                let below = done + u64::from(next_has_begun);
+                seeker.going_back = Some((below.saturating_sub(1), below));
+                seeker.after_blocks(below.saturating_sub(1))
+            }
+        };
+        (seeker, run, recorder)
+    }
+
+    fn after_blocks(&self, count: u64) -> (Run, Recorder) {
+        let (mut run, recorder) = self.checkpoints.last_where(&self.job, |run| run.interpreter().blocks_run() < count);
+        run.interpreter_mut().pause_after(Some(count));
+        (run, recorder)
+    }
+
+    /// Goes on for as long as there is time. Once it is there, gives the state that the machine is in.
+    pub fn advance(&mut self, run: &mut Run, recorder: &mut Recorder, deadline: Instant) -> Option<Cycle> {
+        loop {
+            let halt = run.advance(self.to_s.min(run.kernel.time_s() + SLICE_S), recorder);
+            let is_no_earlier = |below: u64| halt == Halt::Ended || run.blocks_done().0 >= below;
+            match (&halt, self.going_back) {
+                (Halt::Running, _) if run.kernel.time_s() < self.to_s => {}
+                // A run cannot pause everywhere: not within a cycle's profile, for one.
+                (_, Some((tried @ 1.., below))) if is_no_earlier(below) => {
+                    self.going_back = Some((tried - 1, below));
+                    (*run, *recorder) = self.after_blocks(tried - 1);
+                }
+                (Halt::Ended, _) => return Some(Cycle::Ended),
+                _ => return Some(Cycle::Stopped),
+            }
+            if Instant::now() >= deadline {
+                return None;
             }
         }
-        Halt::Running
     }
 }

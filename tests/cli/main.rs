@@ -1,7 +1,9 @@
 //! The command line, run as a script would run it.
 
 mod files;
+mod folders;
 mod outputs;
+mod report;
 mod settings;
 mod stock;
 mod tuning;
@@ -29,8 +31,14 @@ impl Shop {
     }
 
     fn and(self, name: &str, content: impl AsRef<[u8]>) -> Self {
-        std::fs::write(self.0.path().join(name), content).unwrap();
+        let path = self.0.path().join(name);
+        std::fs::create_dir_all(path.parent().unwrap()).unwrap();
+        std::fs::write(path, content).unwrap();
         self
+    }
+
+    fn read(&self, name: &str) -> String {
+        std::fs::read_to_string(self.0.path().join(name)).unwrap()
     }
 
     fn and_saved(self, name: &str) -> Self {

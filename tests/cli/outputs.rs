@@ -141,3 +141,11 @@ fn a_closed_pipe_and_a_full_disk_end_cleanly() {
         assert!(output.status.code() == Some(2) && String::from_utf8_lossy(&output.stderr).contains("Cannot write"));
     }
 }
+
+#[test]
+fn completions_name_the_commands_and_their_options() {
+    for shell in ["bash", "zsh", "fish", "powershell"] {
+        let script = Shop::with("").run(&format!("completions {shell}")).out;
+        assert!(script.contains("trace") && script.contains("block-delete"), "{shell}");
+    }
+}

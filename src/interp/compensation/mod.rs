@@ -93,13 +93,16 @@ impl Compensator {
     }
 
     pub fn push(&mut self, step: Step, offset: Option<Offset>, out: &mut Steps) {
+        if step.action == Action::Pause && self.held.is_none() {
+            return out.push_back(step);
+        }
         let plane = offset.or(self.held.as_ref().map(|held| held.offset)).map(|offset| offset.plane);
         let motion = step.as_move().copied();
         match (motion.filter(|motion| plane.is_some_and(|plane| motion.segment.moves_in(plane))), offset) {
             (Some(motion), Some(offset)) => self.follow(step, motion, offset, out),
             (Some(motion), None) => self.cancel(step, motion, out),
             // A G40 that is still to make its move leaves the choice of the last point to that move.
-            (None, None) if self.held.is_some() && matches!(step.action, Action::Status(_) | Action::Finding(_)) => {
+            (None, None) if self.held.is_some() && is_bookkeeping(&step) => {
                 self.wait(step, out);
             }
             (None, None) => {
@@ -123,7 +126,7 @@ impl Compensator {
     }
 
     fn wait(&mut self, step: Step, out: &mut Steps) {
-        let counts = |step: &Step| !matches!(step.action, Action::Status(_) | Action::Finding(_) | Action::Print(_));
+        let counts = |step: &Step| !is_bookkeeping(step) && !matches!(step.action, Action::Print(_));
         let is_new_block = self.waiting.iter().rfind(|other| counts(other)).is_none_or(|last| last.block != step.block);
         self.idle_blocks += u64::from(counts(&step) && is_new_block);
         self.waiting.push(step);
@@ -375,6 +378,10 @@ impl Compensator {
         finding.alarm = self.start_up.map(|_| alarm.into());
         out.push_back(step.with(Action::Finding(finding)));
     }
+}
+
+fn is_bookkeeping(step: &Step) -> bool {
+    matches!(step.action, Action::Status(_) | Action::Finding(_) | Action::Pause)
 }
 
 /// Whether the tool stands too far from an offset arc to spiral onto it.

@@ -219,7 +219,7 @@ impl Interpreter {
         }
         let closed = file.tape.programs.get(self.flow.main_program).is_some_and(|program| program.ends_at_mark);
         let only_defines = !file.tape.subroutines.is_empty() && !self.state.vigilance.has_moved;
-        let may_end_so = only_defines || (closed && !self.job.dialect.is_fanuc_like());
+        let may_end_so = only_defines || self.job.in_memory.is_some() || (closed && !self.job.dialect.is_fanuc_like());
         if self.job.conventions.needs_program_end && !may_end_so {
             let finding = Finding::new(Rule::NoProgramEnd, "The program ends here without M30 or M02.");
             self.report(finding.advice("Add one, and check that the file was not cut short."));

@@ -7,7 +7,8 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use super::File;
-use crate::gcode::{Cursor, Label, Source, Tape};
+use crate::gcode::{Cursor, Label, PROGRAM_ENDINGS, SHARED_ENDINGS, Source, Tape};
+use crate::interp::Job;
 
 /// These bound the search of a crowded folder.
 const MOST_NEIGHBOURS: usize = 5000;
@@ -20,6 +21,7 @@ pub(super) struct Library {
     /// The main file comes first.
     pub files: Vec<Arc<File>>,
     absent: BTreeSet<Label>,
+    edited: Vec<Arc<Source>>,
 }
 
 /// Code that can be called.
@@ -41,8 +43,9 @@ pub(super) enum Callable {
 }
 
 impl Library {
-    pub fn new(main: Arc<File>) -> Self {
-        Self { files: vec![main], absent: BTreeSet::new() }
+    pub fn new(job: &Job) -> Self {
+        let files = std::iter::once(&job.main).chain(&job.in_memory).cloned().collect();
+        Self { files, absent: BTreeSet::new(), edited: job.edited.clone() }
     }
 
     pub fn find(&mut self, label: &Label, kind: Callable) -> Option<Routine> {
@@ -67,7 +70,8 @@ impl Library {
         let named = neighbours.iter().filter(|path| is_named(path, label));
         let headed = neighbours.iter().filter(|path| kind == Callable::Program && starts_with(path, label, &main));
         named.chain(headed).find_map(|path| {
-            let file = File::new(Arc::new(Source::read(path).ok()?), main.syntax);
+            let edited = self.edited.iter().find(|source| source.path.as_ref() == Some(path)).cloned();
+            let file = File::new(edited.or_else(|| Source::read(path).ok().map(Arc::new))?, main.syntax);
             let routine = routine_in(&file, self.files.len() as u16, label, kind)?;
             self.files.push(Arc::new(file));
             Some(routine)
@@ -90,7 +94,6 @@ fn routine_in(file: &File, index: u16, label: &Label, kind: Callable) -> Option<
 
 /// The other files in the folder that may be programs, those with the same extension first.
 fn neighbours(main: &Path) -> Vec<PathBuf> {
-    const PROGRAM_EXTENSIONS: &str = "nc ngc cnc tap txt gcode gc g sub mac prg pgm fnc iso eia min mpf spf nct ncc";
     let extension = |path: &Path| path.extension().map(|text| text.to_string_lossy().to_lowercase());
     let folder = main.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
     let entries = std::fs::read_dir(folder).into_iter().flatten().flatten().take(MOST_NEIGHBOURS);
@@ -98,7 +101,8 @@ fn neighbours(main: &Path) -> Vec<PathBuf> {
         .map(|entry| main.with_file_name(entry.file_name()))
         .filter(|path| path != main && path.is_file())
         .filter(|path| {
-            let is_usual = |own: String| PROGRAM_EXTENSIONS.split(' ').any(|usual| usual == own);
+            let is_usual =
+                |own: String| PROGRAM_ENDINGS.split(' ').chain(SHARED_ENDINGS.split(' ')).any(|usual| usual == own);
             extension(path) == extension(main) || extension(path).is_none_or(is_usual)
         })
         .collect();

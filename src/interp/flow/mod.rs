@@ -7,6 +7,7 @@ mod loops;
 mod o_words;
 mod profile;
 mod runaway;
+mod stack;
 mod unread;
 
 use std::collections::{BTreeMap, BTreeSet, HashMap};
@@ -14,12 +15,13 @@ use std::sync::Arc;
 
 pub(super) use file::{File, Role};
 pub(super) use profile::Finish;
+pub(crate) use stack::OpenCall;
 
 use super::Job;
 use super::macros::Arguments;
 use super::state::State;
 use crate::finding::{Checked, Place};
-use crate::gcode::{Block, Cursor, Label, Source, parse_block};
+use crate::gcode::{Block, Cursor, Label, Source, Syntax, parse_block};
 use library::{Library, Routine};
 use runaway::LoopWatch;
 
@@ -29,6 +31,8 @@ const MOST_REMEMBERED_BLOCKS: usize = 20_000;
 #[derive(Clone)]
 pub(super) struct Flow {
     library: Library,
+    /// Its block delete follows the panel.
+    syntax: Syntax,
     /// The routine that is running, and those that wait for it, outermost first.
     call: Call,
     callers: Vec<Call>,
@@ -93,12 +97,14 @@ impl Call {
 impl Flow {
     pub fn new(job: &Job) -> Self {
         let blocks = job.main.tape.programs.get(job.program).map(|program| program.blocks.clone()).unwrap_or_default();
+        let library = Library::new(job);
         Self {
-            library: Library::new(job.main.clone()),
+            syntax: job.main.syntax,
             current: blocks.start,
             call: Call::new(Routine { file: 0, entry: blocks.start, blocks }, CallKind::Subprogram, 1),
             callers: Vec::new(),
-            unread: vec![Cursor::default()],
+            unread: vec![Cursor::default(); library.files.len()],
+            library,
             remembered: HashMap::new(),
             modal_call: None,
             seeking_branch: false,
@@ -147,11 +153,30 @@ impl Flow {
         let text;
         (text, self.call.next) = file.source.block_at(cursor, file.syntax.semicolon_ends_block);
         *unread = self.call.next.max(*unread);
-        parse_block(text, cursor.offset, file.syntax, block)?;
+        parse_block(text, cursor.offset, self.syntax, block)?;
         if is_repeat && self.remembered.len() < MOST_REMEMBERED_BLOCKS {
             self.remembered.insert((index, cursor), (Arc::new(block.clone()), self.call.next));
         }
         Ok(None)
+    }
+
+    /// Whether a block of the running routine is more than a comment.
+    pub fn holds_code(&self, cursor: Cursor) -> bool {
+        let mut block = Block::default();
+        let parsed = parse_block(self.text(self.file_index(), cursor), 0, self.syntax, &mut block);
+        parsed.is_err() || !block.words.is_empty() || block.computes()
+    }
+
+    pub fn has_passed(&self, place: Place) -> bool {
+        let start = Cursor { line: place.line.saturating_sub(1), offset: 0 };
+        self.unread.get(usize::from(place.file)).is_some_and(|&unread| unread > start)
+    }
+
+    pub fn set_block_delete(&mut self, is_on: bool) {
+        let switches = self.syntax.block_delete & !2 | u16::from(is_on) << 1;
+        if std::mem::replace(&mut self.syntax.block_delete, switches) != switches {
+            self.remembered.clear();
+        }
     }
 
     /// The text of a block.

@@ -31,7 +31,9 @@ impl Interpreter {
     }
 
     pub(in crate::interp) fn holds(&mut self, condition: &Expr) -> Checked<bool> {
-        Ok(self.evaluate(condition)?.is_some_and(|value| value != 0.0) && !self.variables.has_read_spoilt)
+        let holds = self.evaluate(condition)?.is_some_and(|value| value != 0.0) && !self.variables.has_read_spoilt;
+        self.note_value(None, Some(holds.into()));
+        Ok(holds)
     }
 
     pub(super) fn variable_number(&mut self, expr: &Expr) -> Checked<u32> {

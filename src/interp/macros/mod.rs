@@ -86,7 +86,9 @@ impl Interpreter {
             Variable::Numbered(number) => Target::Numbered(self.variable_number(number)?),
             Variable::Named(name) => Target::Named(name),
         };
-        Ok(Setting { target, value: self.evaluate(&assignment.value)?, span: assignment.span })
+        let value = self.evaluate(&assignment.value)?;
+        self.note_value(Some(assignment.span), value);
+        Ok(Setting { target, value, span: assignment.span })
     }
 
     fn assign(&mut self, Setting { target, value, span }: Setting<'_>, block: &Block) -> Checked {

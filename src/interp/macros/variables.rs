@@ -68,6 +68,14 @@ impl Variables {
         self.scopes.last_mut().expect("the main scope is never closed")
     }
 
+    /// Those that have a value, each with its name as a program writes it.
+    pub fn listed(&self) -> impl Iterator<Item = (String, f64)> {
+        let scope = &self.scopes[self.scopes.len() - 1];
+        let numbered = (0..).zip(scope.numbered).chain(self.common.iter().map(|(&number, &value)| (number, value)));
+        let named = scope.named.iter().chain(&self.global).map(|(name, &value)| (format!("#<{name}>"), value));
+        numbered.filter_map(|(number, value)| Some((format!("#{number}"), value?))).chain(named)
+    }
+
     /// `text` is a rejected block, which need not parse.
     pub fn spoil_target_of(&mut self, text: &str) {
         let target = text.split_once('=').and_then(|(head, _)| head.rsplit_once('#'));

@@ -100,7 +100,7 @@ fn feed_hold_slows_to_a_stop_on_the_path_and_loses_nothing() {
 fn the_override_scales_cuts_and_leaves_taps_alone() {
     let time_s = |text: &str| {
         let mut run = fanuc(text).run();
-        run.kernel.feed_override = 0.5;
+        run.kernel.overrides.feed = 0.5;
         run.finish(&mut ());
         run.kernel.time_s()
     };

@@ -1,5 +1,8 @@
 //! The window, driven through its labelled widgets.
 
+mod editor;
+mod operator;
+mod setup;
 mod space;
 mod tune;
 
@@ -11,10 +14,11 @@ use egui_kittest::Harness;
 use egui_kittest::kittest::Queryable;
 
 use super::app::App;
+use super::preferences::Store;
 use super::samples::SAMPLES;
 use crate::finding::Verdict;
 use crate::geometry::{Axis, Pose};
-use crate::run::{Settings, run_source};
+use crate::run::{Run, Settings};
 use crate::worker::Cycle;
 
 const LONG_CUT: &str = "O1\nG21 S900 M3\nG91 G1 X-400. F3000.\nX1.\nM30\n";
@@ -26,18 +30,31 @@ struct Window {
 
 impl Window {
     fn new() -> Self {
+        Self::in_folder(tempfile::tempdir().unwrap())
+    }
+
+    /// Ends as a crash would, and starts again.
+    fn restarted(self) -> Self {
+        drop(self.harness);
+        Self::in_folder(self.folder)
+    }
+
+    fn in_folder(folder: tempfile::TempDir) -> Self {
+        let store = Store { preferences: folder.path().join("preferences.ron"), drafts: folder.path().join("drafts") };
         // Fonts that the app installs apply from the next frame, as they do when it starts for real.
-        let show = |ui: &mut egui::Ui, app: &mut Option<App>| match app {
+        let show = move |ui: &mut egui::Ui, app: &mut Option<App>| match app {
             Some(app) => app.show(ui),
-            None => *app = Some(App::new(ui.ctx(), None, None, Settings::default())),
+            None => *app = Some(App::new(ui.ctx(), None, None, Settings::default(), store.clone())),
         };
-        let harness = Harness::builder().with_size([1280.0, 720.0]).with_step_dt(0.05).build_ui_state(show, None);
-        let mut window = Self { harness, folder: tempfile::tempdir().unwrap() };
+        // Other scripts need fonts from the system, which a test cannot count on.
+        let builder = Harness::builder().with_size([1280.0, 720.0]).with_step_dt(0.05).allow_missing_glyphs();
+        let harness = builder.build_ui_state(show, None);
+        let mut window = Self { harness, folder };
         window.wait_for_verdict();
         window
     }
 
-    fn with(text: &str) -> Self {
+    fn with(text: impl AsRef<[u8]>) -> Self {
         let mut window = Self::new();
         std::fs::write(window.path(), text).unwrap();
         window.open(&window.path());
@@ -54,14 +71,41 @@ impl Window {
     }
 
     fn click(&mut self, label: &str) {
+        self.harness.get_by_label(label).click_accesskit();
+        self.harness.run_steps(3);
+    }
+
+    /// With the pointer, in its middle.
+    fn point_at(&mut self, label: &str) {
         self.harness.get_by_label(label).click();
         self.harness.run_steps(3);
     }
 
-    fn choose(&mut self, list: &str, choice: &str) {
-        self.harness.get_by_role_and_label(Role::ComboBox, list).click();
+    fn click_on(&mut self, part_of_label: &str) {
+        self.harness.get_all_by_label_contains(part_of_label).next().unwrap().click_accesskit();
         self.harness.run_steps(3);
-        self.click(choice);
+    }
+
+    fn fill(&mut self, field: &str, text: &str) {
+        self.harness.get_by_role_and_label(Role::TextInput, field).focus();
+        self.harness.run_steps(3);
+        self.type_text(text);
+    }
+
+    fn text(&self) -> &str {
+        self.app().document.buffer().source().text()
+    }
+
+    fn go_to(&mut self, line: &str) {
+        self.press(Modifiers::COMMAND, Key::G);
+        self.type_text(line);
+        self.press(Modifiers::NONE, Key::Enter);
+    }
+
+    fn choose(&mut self, list: &str, choice: &str) {
+        self.harness.get_by_role_and_label(Role::ComboBox, list).click_accesskit();
+        self.harness.run_steps(3);
+        self.point_at(choice);
     }
 
     fn set(&mut self, knob: &str, value: f64) {
@@ -89,11 +133,18 @@ impl Window {
         self.harness.query_all_by_label_contains(text).next().is_some()
     }
 
+    fn paints(&self, text: &str) -> bool {
+        let has_it =
+            |shape: &egui::Shape| matches!(shape, egui::Shape::Text(shape) if shape.galley.text().contains(text));
+        self.harness.output().shapes.iter().any(|clipped| has_it(&clipped.shape))
+    }
+
     /// The patience is only there to end a test that hangs.
     #[track_caller]
     fn wait(&mut self, holds: impl Fn(&Self) -> bool) {
         for _ in 0..5000 {
             self.harness.step();
+            assert!(!self.paints("🔥"), "two widgets share an id");
             if holds(self) {
                 return self.harness.run_steps(2);
             }
@@ -128,9 +179,11 @@ fn x(app: &App) -> f64 {
 #[test]
 fn every_sample_is_clean_but_those_with_faults_to_find() {
     for sample in SAMPLES {
-        let document = sample.document();
-        let settings = Settings { built_in_setup: document.built_in_setup, ..Settings::default() };
-        let report = run_source(document.source().clone(), &settings, |run| run.finish(&mut ()));
+        let document = sample.document(Settings::default());
+        let mut run =
+            Run::new(crate::interp::Job::new(document.source().clone(), Vec::new(), document.setup).unwrap().into());
+        run.finish(&mut ());
+        let report = run.report();
         if sample.title.contains("to find") {
             assert_eq!(report.verdict, Verdict::Failed);
         } else {
@@ -206,7 +259,7 @@ fn a_finding_leads_to_its_line_and_mending_it_redraws_and_saves() {
     let mut window = Window::with("O1\r\nG21 M3 S900\r\nG1 X5.\r\nM30");
     assert!(window.shows("Failed"));
     window.harness.get_by_label_contains("This cut has no feed").click();
-    window.click("Edit");
+    window.harness.run_steps(3);
     assert_eq!(window.app().verify.selected.map(|place| place.line), Some(3));
     window.press(Modifiers::NONE, Key::End);
     window.type_text(" F9000.");
@@ -223,9 +276,9 @@ fn unsaved_work_is_not_replaced_without_a_question() {
     window.type_text("(NEW)");
     for (answer, title) in [("Cancel", "part.nc"), ("Discard changes", "relief.nc")] {
         window.click("Samples");
-        window.click(SAMPLES[1].title);
+        window.point_at(SAMPLES[1].title);
         window.click(answer);
-        assert_eq!(window.app().document.title(), title);
+        assert_eq!(window.app().document.source().title(), title);
     }
     assert_eq!(std::fs::read_to_string(window.path()).unwrap(), LONG_CUT);
 }
@@ -235,7 +288,7 @@ fn a_path_that_cannot_be_read_is_explained_and_loses_nothing() {
     let mut window = Window::new();
     window.open(&window.path());
     assert!(window.shows("Cannot read"));
-    assert_eq!(window.app().document.title(), "bearing-plate.nc");
+    assert_eq!(window.app().document.source().title(), "bearing-plate.nc");
 }
 
 #[test]
@@ -266,7 +319,8 @@ fn a_dropped_file_opens() {
 fn an_assumption_is_changed_on_the_spot() {
     let mut window = Window::with("O1\nG21 G0 X0\nX1500.\nM30");
     assert!(window.shows("Passed"));
-    window.choose("RUNS ON", "mill");
+    window.click_on("Change: The machine is");
+    window.point_at("mill");
     window.wait_for_verdict();
     assert!(window.shows("Failed") && window.shows("1500 mm of X travel"));
     window.click("inch");

@@ -14,20 +14,20 @@ fn live_height_mm(app: &App) -> Option<f64> {
 
 #[test]
 fn a_click_selects_a_move_or_reads_the_stock() {
-    let mut window = Window::with(&format!("{BLOCK}{SLOT}"));
+    let mut window = Window::with(format!("{BLOCK}{SLOT}"));
     for label in ["View", "Top", "Path", "3D view"] {
-        window.click(label);
+        window.point_at(label);
     }
     assert!(window.shows("X0 Y0 Z-3."));
     window.click("Path");
     window.harness.run_steps(20);
-    window.click("3D view");
+    window.point_at("3D view");
     assert_eq!(window.app().verify.selected.map(|place| place.line), Some(9));
 }
 
 #[test]
 fn scrubbing_back_restores_the_stock() {
-    let mut window = Window::with(&format!("{BLOCK}{SLOT}"));
+    let mut window = Window::with(format!("{BLOCK}{SLOT}"));
     window.set("Cycle", 99.0);
     window.wait_until(|app| live_height_mm(app).is_some_and(|height_mm| height_mm < -2.99));
     window.set("Cycle", 6.5);
@@ -36,11 +36,11 @@ fn scrubbing_back_restores_the_stock() {
 
 #[test]
 fn a_guessed_stock_is_marked_raises_nothing_and_can_be_saved() {
-    let mut window = Window::with(&SLOT.replace("G0 Z5.", "G0 Y9."));
+    let mut window = Window::with(SLOT.replace("G0 Z5.", "G0 Y9."));
     window.click("Guess a stock");
     window.wait_for_verdict();
     assert!(window.shows("Guessed stock") && window.shows("No findings."));
-    window.click("Stock");
+    window.click("Part");
     window.click("Save as STL…");
     let path = window.give_path("part.stl", "Save file");
     window.wait(|_| std::fs::metadata(&path).is_ok_and(|about| about.len() > 0));
@@ -58,6 +58,6 @@ fn a_lathe_reads_out_diameters_and_plots_its_half_section() {
     window.harness.run_steps(2);
     assert!(window.shows("50.000") && window.shows("-350.000"));
     window.click("Plane");
-    window.click("Tool path");
+    window.point_at("Tool path");
     assert!(!window.shows("Across"));
 }

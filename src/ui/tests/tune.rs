@@ -53,7 +53,9 @@ fn a_slider_changes_the_circle_and_the_pinned_run_stays() {
 #[test]
 fn suggested_settings_hold_the_tolerance_in_verify_too() {
     let mut window = Window::with("O1\nG21 S900 M3\nG91 G1 X-20. F3000.\nY-20.\nM30\n");
-    window.click("Judge");
+    window.click("Setup");
+    window.click("Program");
+    window.fill("Path tolerance", "0.02");
     window.wait_to_see("The tool strays");
     for label in ["Tune", "Program", "Suggest settings"] {
         window.click(label);

@@ -4,10 +4,11 @@ use egui::{Align2, Color32, FontId, Sense, Shape, Stroke, Ui, Vec2, vec2};
 use egui_plot::{LineStyle, Points};
 
 use super::scope::Detail;
+use crate::geometry::round_up;
 use crate::geometry::{Axis, trimmed};
 use crate::lab::Roundness;
 use crate::lab::scope::{Capture, Signal};
-use crate::ui::chart::{line, round_up, still_chart, title};
+use crate::ui::chart::{line, still_chart, title};
 use crate::ui::theme::Palette;
 
 /// The rings on either side of the middle one, and that one's radius, in divisions.

@@ -3,13 +3,16 @@
 use egui::text::LayoutJob;
 use egui::{FontId, TextFormat};
 
+use crate::gcode::TextEncoding;
 use crate::ui::theme::{CODE_SIZE, Palette};
 
-pub(super) fn highlighted(line: &str, palette: &Palette) -> LayoutJob {
+pub(super) fn highlighted(line: &str, encoding: TextEncoding, palette: &Palette) -> LayoutJob {
     let mut job = LayoutJob::default();
     let mut add = |text: &str, colour| {
         // One character stays one character, so that the caret's columns hold.
-        let text = text.replace(|c: char| c.is_control() && c != '\t', "·");
+        let text = String::from_iter(
+            text.chars().map(|c| if c.is_control() && c != '\t' { '·' } else { encoding.readable(c) }),
+        );
         job.append(&text, 0.0, TextFormat::simple(FontId::monospace(CODE_SIZE), colour));
     };
     let mut rest = line;

@@ -1,30 +1,24 @@
 //! The program's text. Only the lines in view are laid out, so its length does not matter.
 
-use std::sync::Arc;
-
-use egui::text::CCursor;
 use egui::{
-    Align2, Color32, EventFilter, FontId, Galley, Painter, Rect, Response, Role, Sense, Stroke, Ui, WidgetInfo, pos2,
-    vec2,
+    Align2, Button, Color32, EventFilter, FontId, Id, Painter, Pos2, Rect, Response, Role, Sense, Stroke, Ui,
+    WidgetInfo, pos2, vec2,
 };
 
-use super::editing::obey_keys;
-use super::highlight::highlighted;
+use super::editing::{obey_keys, select_word};
+use super::sheet::{ROW_HEIGHT, Row, Sheet};
 use super::{Mode, Verify};
 use crate::finding::{Finding, Place};
-use crate::gcode::Source;
-use crate::ui::document::Document;
+use crate::ui::document::{Buffer, Document};
+use crate::ui::keys;
 use crate::ui::theme::{CODE_SIZE, GAP, Palette, severity_sign};
-use crate::worker::Cycle;
+use crate::worker::{Cycle, Goal};
 
-const ROW_HEIGHT: f32 = 17.0;
 const SCROLL_BAR_WIDTH: f32 = 10.0;
-const LONGEST_SHOWN_BYTES: usize = 2000;
+const MOST_TABS: usize = 12;
 
 #[derive(Debug, Default)]
 pub(super) struct Listing {
-    /// Which of the run's files is on show.
-    file: u16,
     /// In lines. Pixels as `f32` would not reach the end of a long file exactly.
     top: f64,
     left: f32,
@@ -32,58 +26,11 @@ pub(super) struct Listing {
     pub wants_focus: bool,
 }
 
-/// Where the parts of the listing are on the screen.
-#[derive(Clone, Copy)]
-struct Sheet {
-    rect: Rect,
-    text_left: f32,
-    top: f64,
-    left: f32,
-}
-
-impl Sheet {
-    fn row(&self, line: u32) -> Rect {
-        let y = self.rect.top() + ((f64::from(line) - self.top) as f32 * ROW_HEIGHT).round();
-        Rect::from_x_y_ranges(self.rect.x_range(), y..=y + ROW_HEIGHT)
-    }
-
-    fn line_at(&self, y: f32) -> u32 {
-        (self.top + f64::from((y - self.rect.top()) / ROW_HEIGHT)) as u32
-    }
-
-    fn rows(&self) -> f64 {
-        f64::from(self.rect.height() / ROW_HEIGHT)
-    }
-}
-
-/// A line, laid out.
-struct Row<'a> {
-    text: &'a str,
-    galley: Arc<Galley>,
-}
-
-impl<'a> Row<'a> {
-    fn new(ui: &Ui, source: &'a Source, line: u32) -> Self {
-        let text = source.line(line);
-        let text = &text[..text.floor_char_boundary(LONGEST_SHOWN_BYTES)];
-        Self { text, galley: ui.painter().layout_job(highlighted(text, Palette::of(ui))) }
-    }
-
-    fn x_of(&self, offset: usize) -> f32 {
-        self.galley
-            .pos_from_cursor(CCursor::new(self.text[..self.text.floor_char_boundary(offset)].chars().count()))
-            .left()
-    }
-
-    fn offset_at(&self, x: f32) -> usize {
-        let column = self.galley.cursor_from_pos(vec2(x, ROW_HEIGHT / 2.0)).index;
-        self.text.char_indices().nth(column.into()).map_or(self.text.len(), |(offset, _)| offset)
-    }
-}
-
 impl Listing {
-    pub fn reveal(&mut self, place: Place) {
-        (self.file, self.reveal_line) = (place.file, place.line.checked_sub(1));
+    pub fn reveal(&mut self, place: Place, document: &mut Document) {
+        if usize::from(place.file) < document.buffers.len() {
+            (document.shown, self.reveal_line) = (place.file.into(), place.line.checked_sub(1));
+        }
     }
 
     fn scroll(&mut self, ui: &Ui, response: &Response, sheet: &Sheet, line_count: u32) {
@@ -119,140 +66,257 @@ impl Listing {
     }
 
     /// Scrolls just enough to show the caret.
-    fn follow_caret(&mut self, ui: &Ui, sheet: &Sheet, document: &Document) {
-        let (source, line) = (document.source(), document.caret_line());
+    fn follow_caret(&mut self, ui: &Ui, sheet: &Sheet, buffer: &Buffer) {
+        let (source, line) = (buffer.source(), buffer.caret_line());
         self.top = self.top.max(f64::from(line) + 1.0 - sheet.rows()).min(line.into());
-        let x = Row::new(ui, source, line).x_of(document.caret - source.line_range(line).start);
+        let x = Row::new(ui, source, line).x_of(buffer.caret - source.line_range(line).start);
         self.left =
             self.left.max(x + 2.0 * SCROLL_BAR_WIDTH - (sheet.rect.right() - sheet.text_left)).min((x - 40.0).max(0.0));
     }
 }
 
-impl Verify {
-    pub(super) fn show_listing(&mut self, ui: &mut Ui, document: &mut Document, has_keys: bool) {
-        let called = self
-            .preview
-            .report
-            .as_ref()
-            .map(|report| report.sources[1.min(report.sources.len())..].to_vec())
-            .unwrap_or_default();
-        self.show_file_tabs(ui, document, &called);
-        let called = usize::from(self.listing.file).checked_sub(1).and_then(|index| called.get(index)).cloned();
-        let file = if called.is_some() { self.listing.file } else { 0 };
-        let line_count = called.as_ref().unwrap_or(document.source()).line_count();
+pub(super) fn caret_place(document: &Document) -> Place {
+    Place { file: document.shown as u16, line: document.buffer().caret_line() + 1 }
+}
 
-        let (rect, response) = ui.allocate_exact_size(ui.available_size(), Sense::click_and_drag());
-        response.widget_info(|| WidgetInfo::labeled(Role::Pane, true, "Program listing"));
-        let gutter = 28.0 + 8.0 * line_count.to_string().len() as f32;
-        let mut sheet = Sheet { rect, text_left: rect.left() + gutter, top: self.listing.top, left: self.listing.left };
-        let may_edit = self.mode == Mode::Edit && called.is_none();
-        if let Some(pointer) = response.interact_pointer_pos() {
-            let line = sheet.line_at(pointer.y).min(line_count - 1);
-            self.selected = Some(Place { file, line: line + 1 });
-            if called.is_none() {
-                let offset = Row::new(ui, document.source(), line).offset_at(pointer.x - sheet.text_left + sheet.left);
-                let selecting = ui.input(|input| input.modifiers.shift || !input.pointer.any_pressed()) && may_edit;
-                document.move_caret(document.source().line_range(line).start + offset, selecting);
-                self.listing.follow_caret(ui, &sheet, document);
-            }
-        }
-        if response.is_pointer_button_down_on() || response.clicked() || std::mem::take(&mut self.listing.wants_focus) {
-            response.request_focus();
-        }
-        if response.has_focus() && has_keys && called.is_none() {
-            let arrows = EventFilter { horizontal_arrows: true, vertical_arrows: true, ..EventFilter::default() };
-            ui.memory_mut(|memory| memory.set_focus_lock_filter(response.id, arrows));
-            if obey_keys(ui, document, may_edit, sheet.rows() as u32) {
-                self.selected = Some(Place { file, line: document.caret_line() + 1 });
-                self.listing.follow_caret(ui, &sheet, document);
-            }
-        }
-
-        let source = called.as_ref().unwrap_or(document.source());
-        self.listing.scroll(ui, &response, &sheet, source.line_count());
-        (sheet.top, sheet.left) = (self.listing.top, self.listing.left);
-        let painter = ui.painter_at(rect.with_max_x(rect.right() - SCROLL_BAR_WIDTH));
-        for line in sheet.top as u32..(sheet.line_at(rect.bottom()) + 1).min(source.line_count()) {
-            let row = Row::new(ui, source, line);
-            self.paint_margin(ui, &painter, &sheet, Place { file, line: line + 1 }, &row);
-            let (area, text_painter) =
-                (sheet.row(line), painter.with_clip_rect(rect.with_min_x(sheet.text_left - 2.0)));
-            if may_edit {
-                paint_selection(&text_painter, &sheet, document, line, &row, response.has_focus(), Palette::of(ui));
-            }
-            text_painter.galley(pos2(sheet.text_left - sheet.left, area.top() + 1.0), row.galley, Color32::PLACEHOLDER);
-        }
-    }
-
-    fn show_file_tabs(&mut self, ui: &mut Ui, document: &Document, called: &[Arc<Source>]) {
-        ui.add_space(GAP / 2.0);
-        ui.horizontal_wrapped(|ui| {
-            ui.add_space(GAP);
-            let title = format!("{}{}", document.title(), if document.is_unsaved() { " (not saved)" } else { "" });
-            if called.is_empty() {
-                ui.strong(title).on_hover_text(&document.source().name);
-                return;
-            }
-            let names =
-                called.iter().map(|source| source.name.rsplit(['/', '\\']).next().unwrap_or_default().to_owned());
-            for (name, file) in std::iter::once(title).chain(names).zip(0..).take(12) {
-                ui.selectable_value(&mut self.listing.file, file, name);
-            }
-        });
-    }
-
-    /// The line's number and marks: running, selected, and its worst finding, underlined.
-    fn paint_margin(&self, ui: &Ui, painter: &Painter, sheet: &Sheet, place: Place, row: &Row<'_>) {
-        let (palette, area, font) = (Palette::of(ui), sheet.row(place.line - 1), FontId::monospace(CODE_SIZE - 1.5));
-        let is_running = self.snapshot.cycle != Cycle::Ready && self.snapshot.readouts.place == place;
-        if self.selected == Some(place) {
-            painter.rect_filled(area, 0.0, palette.accent.gamma_multiply(0.25));
-        }
-        let findings = self.preview.report.iter().filter(|_| self.is_up_to_date()).flat_map(|report| &report.findings);
-        let here: Vec<&Finding> =
-            findings.filter(|finding| finding.place == place || finding.also.contains(&place)).collect();
-        let sign = |sign: &str, colour| {
-            painter.text(area.left_center() + vec2(4.0, 0.0), Align2::LEFT_CENTER, sign, font.clone(), colour)
-        };
-        if is_running {
-            painter.rect_filled(area, 0.0, palette.good.gamma_multiply(0.25));
-            sign("▶", palette.good);
-        } else if let Some(severity) = here.iter().map(|finding| finding.severity).min() {
-            sign(severity_sign(severity), palette.severity(severity));
-        }
-        painter.text(
-            pos2(sheet.text_left - GAP, area.center().y),
-            Align2::RIGHT_CENTER,
-            place.line,
-            font.clone(),
-            palette.faint.gamma_multiply(0.75),
-        );
-        for finding in here.iter().filter(|finding| finding.place == place) {
-            let (bytes, left) = (finding.span.within(row.text), sheet.text_left - sheet.left);
-            let xs =
-                (left + row.x_of(bytes.start)).max(sheet.text_left)..=(left + row.x_of(bytes.end)).max(sheet.text_left);
-            painter.hline(xs, area.bottom() - 1.0, Stroke::new(1.5, palette.severity(finding.severity)));
-        }
+fn toggle_breakpoint(buffer: &mut Buffer, line: u32) {
+    if !buffer.breakpoints.remove(&line) {
+        buffer.breakpoints.insert(line);
     }
 }
 
-fn paint_selection(
-    painter: &Painter,
-    sheet: &Sheet,
-    document: &Document,
-    line: u32,
-    row: &Row<'_>,
-    has_focus: bool,
-    palette: &Palette,
-) {
-    let (bytes, selection, area) = (document.source().line_range(line), document.selection(), sheet.row(line));
-    let x_of = |offset: usize| sheet.text_left - sheet.left + row.x_of(offset.saturating_sub(bytes.start));
-    if !selection.is_empty() && selection.start <= bytes.end && selection.end > bytes.start {
-        let line_end = if selection.end > bytes.end { 5.0 } else { 0.0 };
-        let selected = Rect::from_x_y_ranges(x_of(selection.start)..=x_of(selection.end) + line_end, area.y_range());
-        painter.rect_filled(selected, 0.0, palette.accent.gamma_multiply(0.7));
+impl Verify {
+    /// A stray key must not end a run that the operator is in the middle of.
+    pub(super) fn may_edit(&self) -> bool {
+        !self.mode.has_motors()
+            || self.is_scrubbed
+            || !matches!(self.snapshot.cycle, Cycle::Running | Cycle::Held | Cycle::Stopped)
     }
-    if has_focus && document.caret_line() == line {
-        painter.vline(x_of(document.caret), area.y_range(), Stroke::new(1.5, palette.text));
+
+    pub(super) fn show_listing(&mut self, ui: &mut Ui, document: &mut Document, has_keys: bool) {
+        let revision = document.revision();
+        self.show_file_tabs(ui, document);
+        self.show_finder(ui, document, has_keys);
+        // Its own name keeps the focus on it as the bar above comes and goes.
+        let (_, rect) = ui.allocate_space(ui.available_size());
+        let response = ui.interact(rect, Id::unique("listing"), Sense::click_and_drag());
+        response.widget_info(|| WidgetInfo::labeled(Role::Pane, true, "Program listing"));
+        let gutter = 28.0 + 8.0 * document.buffer().source().line_count().to_string().len() as f32;
+        let mut sheet = Sheet { rect, text_left: rect.left() + gutter, top: self.listing.top, left: self.listing.left };
+        self.obey_pointer(ui, &response, &sheet, document);
+        if response.is_pointer_button_down_on() || response.clicked() || std::mem::take(&mut self.listing.wants_focus) {
+            response.request_focus();
+        }
+        if response.has_focus() && has_keys {
+            let arrows = EventFilter { horizontal_arrows: true, vertical_arrows: true, ..EventFilter::default() };
+            ui.memory_mut(|memory| memory.set_focus_lock_filter(response.id, arrows));
+            if obey_keys(ui, document.buffer_mut(), self.may_edit(), sheet.rows() as u32) {
+                self.selected = Some(caret_place(document));
+                self.listing.follow_caret(ui, &sheet, document.buffer());
+            }
+        }
+        self.show_line_commands(ui, &response, document, has_keys);
+        if document.revision() != revision && self.mode.has_motors() {
+            self.mode = Mode::Edit;
+        }
+        self.listing.scroll(ui, &response, &sheet, document.buffer().source().line_count());
+        (sheet.top, sheet.left) = (self.listing.top, self.listing.left);
+        self.paint_lines(ui, &sheet, document, response.has_focus());
+        if let Some(text) = response.hover_pos().and_then(|at| self.explanation(ui, &sheet, document, at)) {
+            response.on_hover_text_at_pointer(text);
+        }
     }
+
+    fn obey_pointer(&mut self, ui: &Ui, response: &Response, sheet: &Sheet, document: &mut Document) {
+        let Some(pointer) = response.interact_pointer_pos() else { return };
+        let (origin, is_shifted, is_fresh) =
+            ui.input(|input| (input.pointer.press_origin(), input.modifiers.shift, input.pointer.any_pressed()));
+        let buffer = document.buffer_mut();
+        let line = sheet.line_at(pointer.y).min(buffer.source().line_count() - 1);
+        if response.clicked() && pointer.x < sheet.text_left - GAP / 2.0 {
+            toggle_breakpoint(buffer, line + 1);
+        }
+        if response.double_clicked() && pointer.x >= sheet.text_left {
+            return select_word(buffer);
+        }
+        if is_fresh || origin.is_some_and(|origin| origin != pointer) {
+            let offset = Row::new(ui, buffer.source(), line).offset_at(sheet.x_in_text(pointer.x));
+            buffer.move_caret(buffer.source().line_range(line).start + offset, is_shifted || !is_fresh);
+            self.listing.follow_caret(ui, sheet, buffer);
+            self.selected = Some(caret_place(document));
+        }
+    }
+
+    /// The listing's own menu, and its keys, which work wherever the focus is.
+    fn show_line_commands(&mut self, ui: &Ui, response: &Response, document: &mut Document, has_keys: bool) {
+        let commands = [keys::RUN_TO_LINE, keys::BREAKPOINT, keys::UNDO, keys::REDO];
+        let is_in_field = ui.memory(|memory| memory.focused().is_some())
+            && !response.has_focus()
+            && ui.ctx().egui_wants_keyboard_input();
+        let mut chosen =
+            [0, 1, 2, 3].map(|index| has_keys && (index < 2 || !is_in_field) && commands[index].is_pressed(ui));
+        response.context_menu(|ui| {
+            for (command, is_chosen) in commands.iter().zip(&mut chosen) {
+                *is_chosen |= ui.add(Button::new(command.does).shortcut_text(command.name(ui))).clicked();
+            }
+        });
+        let place = caret_place(document);
+        match chosen {
+            [true, ..] => self.seek(Goal::Line(place)),
+            [_, true, ..] => toggle_breakpoint(document.buffer_mut(), place.line),
+            [.., undoes, redoes] if (undoes || redoes) && self.may_edit() => {
+                if undoes {
+                    document.buffer_mut().undo()
+                } else {
+                    document.buffer_mut().redo()
+                }
+                self.selected = Some(caret_place(document));
+                self.listing.reveal(caret_place(document), document);
+            }
+            _ => {}
+        }
+    }
+
+    fn show_file_tabs(&mut self, ui: &mut Ui, document: &mut Document) {
+        ui.add_space(GAP / 2.0);
+        ui.horizontal_wrapped(|ui| {
+            ui.add_space(GAP);
+            let (mut shown, count) = (document.shown, document.open_files().count());
+            let tabs = document
+                .open_files()
+                .enumerate()
+                .filter(|&(nth, (index, _))| nth < MOST_TABS || index == document.shown);
+            for (_, (index, buffer)) in tabs {
+                let (source, unsaved) = (buffer.source(), if buffer.is_unsaved() { " (not saved)" } else { "" });
+                let title = source.title() + unsaved;
+                let tab = if count == 1 {
+                    ui.add(egui::Label::new(egui::RichText::new(title).strong()).truncate())
+                } else {
+                    ui.selectable_value(&mut shown, index, title)
+                };
+                tab.on_hover_text(format!("{}, in {}", source.name, source.encoding().name()));
+            }
+            if shown != document.shown {
+                self.listing
+                    .reveal(Place { file: shown as u16, line: document.buffers[shown].caret_line() + 1 }, document);
+            }
+            self.show_finder_buttons(ui);
+        });
+    }
+
+    fn findings_on(&self, place: Place) -> impl Iterator<Item = &Finding> {
+        let findings = self.preview.report.iter().filter(|_| self.is_up_to_date()).flat_map(|report| &report.findings);
+        findings.filter(move |finding| finding.place == place || finding.also.contains(&place))
+    }
+
+    /// What the word under the pointer means, and what is wrong with it.
+    fn explanation(&self, ui: &Ui, sheet: &Sheet, document: &Document, at: Pos2) -> Option<String> {
+        let (source, line) = (document.buffer().source(), sheet.line_at(at.y));
+        let (place, row) = (Place { file: document.shown as u16, line: line + 1 }, Row::new(ui, source, line));
+        let (is_in_gutter, x) = (at.x < sheet.text_left, sheet.x_in_text(at.x));
+        if line >= source.line_count() || (!is_in_gutter && x > row.galley.size().x) {
+            return None;
+        }
+        let offset = row.offset_at(x - CODE_SIZE / 4.0);
+        let is_meant = |finding: &&Finding| {
+            is_in_gutter || (finding.place == place && finding.span.within(row.text).contains(&offset))
+        };
+        let findings = self
+            .findings_on(place)
+            .filter(is_meant)
+            .map(|finding| format!("{} {}", severity_sign(finding.severity), finding.full_text()));
+        let so_far =
+            self.snapshot.inspection.as_ref().filter(|_| self.snapshot.place().is_some()).map(|seen| &seen.values);
+        let job = self.preview.job.as_ref().filter(|_| !is_in_gutter);
+        let meaning =
+            job.and_then(|job| job.explain(source, place, offset as u32, so_far.unwrap_or(&self.preview.values)));
+        let text = meaning.into_iter().chain(findings).reduce(|all, next| format!("{all}\n{next}"));
+        text.or(is_in_gutter.then(|| keys::BREAKPOINT.hint(ui)))
+    }
+
+    fn paint_lines(&self, ui: &Ui, sheet: &Sheet, document: &Document, has_focus: bool) {
+        let (buffer, palette, rect) = (document.buffer(), Palette::of(ui), sheet.rect);
+        let painter = ui.painter_at(rect.with_max_x(rect.right() - SCROLL_BAR_WIDTH));
+        let on_text = painter.with_clip_rect(rect.with_min_x(sheet.text_left - 2.0));
+        for line in sheet.top as u32..(sheet.line_at(rect.bottom()) + 1).min(buffer.source().line_count()) {
+            let (row, place) =
+                (Row::new(ui, buffer.source(), line), Place { file: document.shown as u16, line: line + 1 });
+            self.paint_margin(
+                &painter,
+                sheet.row(line),
+                sheet.text_left,
+                place,
+                buffer.breakpoints.contains(&place.line),
+                palette,
+            );
+            for bytes in self.finder.search().iter().flat_map(|search| search.matches(row.text, 0)) {
+                on_text.rect_filled(sheet.area(line, &row, bytes), 2.0, palette.warning.gamma_multiply(0.3));
+            }
+            for finding in self.findings_on(place).filter(|finding| finding.place == place) {
+                let area = sheet.area(line, &row, finding.span.within(row.text));
+                on_text.hline(
+                    area.x_range(),
+                    area.bottom() - 1.0,
+                    Stroke::new(1.5, palette.severity(finding.severity)),
+                );
+            }
+            let (bytes, selection) = (buffer.source().line_range(line), buffer.selection());
+            let area_of = |from: usize, to: usize| {
+                sheet.area(line, &row, from.saturating_sub(bytes.start)..to.saturating_sub(bytes.start))
+            };
+            if !selection.is_empty() && selection.start <= bytes.end && selection.end > bytes.start {
+                let (area, line_end) =
+                    (area_of(selection.start, selection.end), if selection.end > bytes.end { 5.0 } else { 0.0 });
+                on_text.rect_filled(area.with_max_x(area.right() + line_end), 0.0, palette.accent.gamma_multiply(0.7));
+            }
+            if has_focus && self.may_edit() && buffer.caret_line() == line {
+                let caret = area_of(buffer.caret, buffer.caret);
+                on_text.vline(caret.left(), caret.y_range(), Stroke::new(1.5, palette.text));
+                invite_input_method(ui, rect, caret);
+            }
+            on_text.galley(
+                pos2(sheet.text_left - sheet.left, sheet.row(line).top() + 1.0),
+                row.galley,
+                Color32::PLACEHOLDER,
+            );
+        }
+    }
+
+    /// The line's number and marks: running, selected, a breakpoint, and its worst finding.
+    fn paint_margin(
+        &self,
+        painter: &Painter,
+        area: Rect,
+        text_left: f32,
+        place: Place,
+        has_breakpoint: bool,
+        palette: &Palette,
+    ) {
+        let font = FontId::monospace(CODE_SIZE - 1.5);
+        if self.selected == Some(place) {
+            painter.rect_filled(area, 0.0, palette.accent.gamma_multiply(0.25));
+        }
+        let sign = |sign: &str, colour| {
+            painter.text(area.left_center() + vec2(4.0, 0.0), Align2::LEFT_CENTER, sign, font.clone(), colour)
+        };
+        if self.snapshot.place() == Some(place) {
+            painter.rect_filled(area, 0.0, palette.good.gamma_multiply(0.25));
+            sign("▶", palette.good);
+        } else if let Some(severity) = self.findings_on(place).map(|finding| finding.severity).min() {
+            sign(severity_sign(severity), palette.severity(severity));
+        }
+        if has_breakpoint {
+            let tag = Rect::from_x_y_ranges(area.left() + 15.0..=text_left - GAP / 2.0, area.y_range().shrink(1.0));
+            painter.rect_filled(tag, 7.0, palette.travelled);
+        }
+        let colour = if has_breakpoint { palette.well } else { palette.faint.gamma_multiply(0.75) };
+        painter.text(pos2(text_left - GAP, area.center().y), Align2::RIGHT_CENTER, place.line, font.clone(), colour);
+    }
+}
+
+/// So that Japanese or Chinese can be typed.
+fn invite_input_method(ui: &Ui, rect: Rect, cursor_rect: Rect) {
+    let wanted =
+        egui::output::IMEOutput { purpose: Default::default(), rect, cursor_rect, should_interrupt_composition: false };
+    ui.ctx().output_mut(|output| output.ime = Some(wanted));
 }

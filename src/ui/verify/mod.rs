@@ -1,38 +1,56 @@
 //! The Verify workspace: the program, its path, its verdict, and the machine that runs it.
 
-mod choices;
+mod assumptions;
+mod batch;
 mod editing;
+mod export;
+mod finder;
 mod findings;
 mod half_section;
 mod highlight;
+mod inspector;
 mod lathe_solids;
 mod listing;
+mod manual;
 mod paint;
 mod panel;
 mod plot;
 mod readouts;
+mod setup;
 mod shading;
+mod sheet;
+mod side;
 mod space;
 mod space_marks;
 mod staging;
 mod stock_menu;
+mod timeline;
 mod verdict;
+
+use std::collections::BTreeSet;
+use std::sync::Arc;
 
 use eframe::egui_wgpu::RenderState;
 use egui::{CentralPanel, Frame, Panel, ScrollArea, Ui};
 
 use super::document::Document;
+use super::preferences::Layout;
 use super::theme::Palette;
-use crate::config::Change;
+use crate::config::Setup;
 use crate::finding::Place;
 use crate::geometry::Units;
-use crate::run::Settings;
+use crate::run::{Figures, Report};
 use crate::stock::Station;
-use crate::worker::{Controls, Cycle, LiveMachine, Preview, Previewer, Snapshot};
+use crate::worker::{Checkpoints, Command, Controls, Goal, LiveMachine, Preview, Previewer, Snapshot};
+use batch::BatchRun;
+use export::Export;
+use finder::Finder;
 use listing::Listing;
+use manual::Manual;
 use plot::PathPlot;
+use setup::Section;
+use side::Tab;
 use space::Space;
-use stock_menu::Export;
 
 /// The pause in typing after which the program is drawn again.
 const REDRAW_AFTER_S: f64 = 0.25;
@@ -61,82 +79,92 @@ impl Mode {
 
 pub(super) struct Verify {
     mode: Mode,
-    settings: Settings,
     previewer: Previewer,
     pub preview: Preview,
-    /// The revision of the text that was last seen, and when it is due to be drawn.
-    revision: u64,
+    /// The last that was not a refusal.
+    last_report: Option<Arc<Report>>,
+    /// The revision of the text and the setup that were last seen, and when they are due to be drawn.
+    seen: (u64, Setup, Option<String>),
     redraw_at_s: Option<f64>,
     /// The request whose job the machine holds.
     loaded: u64,
     machine: LiveMachine,
     pub snapshot: Snapshot,
     controls: Controls,
+    /// Whether the timeline put the machine where it is. It then stays at that moment when the job changes.
+    is_scrubbed: bool,
+    /// While the timeline's handle is held, or the job is being drawn again.
+    moment_s: Option<f64>,
     /// A line, its moves and its findings are one selection.
     pub selected: Option<Place>,
     /// `None` follows the program.
-    units: Option<Units>,
+    pub chosen_units: Option<Units>,
+    hidden_tools: BTreeSet<u32>,
     listing: Listing,
+    finder: Finder,
     plot: PathPlot,
     space: Space,
-    is_3d: bool,
+    tab: Tab,
+    /// That of the setup which is to be brought into view.
+    wanted_section: Option<Section>,
+    manual: Manual,
+    batch: BatchRun,
     export: Export,
-    /// While the cycle's handle is held.
-    scrubbed_to_s: Option<f64>,
 }
 
 impl Verify {
-    pub fn new(context: &egui::Context, gpu: Option<RenderState>, document: &Document, settings: Settings) -> Self {
+    pub fn new(context: &egui::Context, gpu: Option<RenderState>, document: &Document) -> Self {
         let wake = super::rig::waker(context);
         let mut verify = Self {
             mode: Mode::MachineAndDraw,
-            settings,
             previewer: Previewer::start(wake.clone()),
             preview: Preview::default(),
-            revision: 0,
+            last_report: None,
+            seen: Default::default(),
             redraw_at_s: None,
             loaded: 0,
             machine: LiveMachine::start(wake),
             snapshot: Snapshot::default(),
             controls: Controls::default(),
+            is_scrubbed: false,
+            moment_s: None,
             selected: None,
-            units: None,
+            chosen_units: None,
+            hidden_tools: BTreeSet::new(),
             listing: Listing::default(),
+            finder: Finder::default(),
             plot: PathPlot::default(),
             space: Space::new(gpu),
-            is_3d: true,
+            tab: Tab::Status,
+            wanted_section: None,
+            manual: Manual::default(),
+            batch: BatchRun::new(context),
             export: Export::new(context),
-            scrubbed_to_s: None,
         };
         verify.redraw(document);
         verify
     }
 
-    /// Takes up another program. What was chosen about the last one's language does not carry over.
+    /// Takes up another program.
     pub fn open(&mut self, document: &Document) {
-        let setup = &mut self.settings.setup;
-        (setup.dialect, setup.units, setup.whole_numbers, setup.program) = (None, None, None, None);
-        (self.preview, self.selected, self.listing) = (Preview::default(), None, Listing::default());
-        (setup.guessed_stock, setup.cell_mm) = (None, None);
+        (self.preview, self.last_report, self.selected, self.listing, self.hidden_tools) = Default::default();
         self.plot.start_over();
         self.space.start_over();
-        self.machine.load(None);
+        self.batch.start_over();
+        self.operate(Command::Load(None));
         self.redraw(document);
     }
 
     fn redraw(&mut self, document: &Document) {
-        (self.revision, self.redraw_at_s) = (document.revision(), None);
-        self.settings.built_in_setup = document.built_in_setup;
-        self.previewer.request(document.source().clone(), self.settings.clone());
+        self.has_changed(document);
+        (self.redraw_at_s, self.preview.checkpoints, self.preview.progress) = (None, Checkpoints::default(), 0.0);
+        self.previewer.request(document.subject());
     }
 
-    /// Goes over to a preset or file, or keeps the present machine, and makes `changes` to it.
-    pub fn use_machine(&mut self, machine: Option<String>, changes: Vec<Change>, document: &Document) {
-        if machine.is_some() {
-            (self.settings.setup.machine, self.settings.overrides) = (machine, Vec::new());
-        }
-        self.settings.overrides.extend(changes.iter().map(Change::assignment));
-        self.redraw(document);
+    /// Since the last call.
+    fn has_changed(&mut self, document: &Document) -> bool {
+        let now = (document.revision(), document.setup.clone(), document.setup_fault.clone());
+        std::mem::replace(&mut self.seen, now) != self.seen
     }
 
     /// Whether the verdict on show is that of the text and settings as they are now.
@@ -144,9 +172,13 @@ impl Verify {
         self.redraw_at_s.is_none() && self.previewer.is_current(&self.preview) && self.preview.report.is_some()
     }
 
-    fn units(&self) -> Units {
-        let of_program = self.preview.report.as_ref().and_then(|report| Some(report.figures.as_ref()?.units));
-        self.units.or(of_program).or(self.preview.job.as_ref().map(|job| job.units)).unwrap_or_default()
+    pub fn units(&self) -> Units {
+        let of_program = self.figures().map(|figures| figures.units);
+        self.chosen_units.or(of_program).or(self.preview.job.as_ref().map(|job| job.units)).unwrap_or_default()
+    }
+
+    fn figures(&self) -> Option<&Figures> {
+        self.preview.report.as_ref()?.figures.as_ref()
     }
 
     fn is_lathe(&self) -> bool {
@@ -169,9 +201,9 @@ impl Verify {
     }
 
     /// Takes in what the workers have sent, and redraws after an edit.
-    pub fn keep_up(&mut self, ui: &Ui, document: &Document) {
+    pub fn keep_up(&mut self, ui: &Ui, document: &mut Document) {
         let now_s = ui.input(|input| input.time);
-        if std::mem::replace(&mut self.revision, document.revision()) != document.revision() {
+        if self.has_changed(document) {
             self.redraw_at_s = Some(now_s + REDRAW_AFTER_S);
         }
         match self.redraw_at_s {
@@ -180,27 +212,64 @@ impl Verify {
             None => {}
         }
         if let Some(preview) = self.previewer.poll() {
-            if std::mem::replace(&mut self.loaded, preview.request) != preview.request {
-                self.machine.load(preview.job.clone());
-            }
-            self.preview = preview;
-            self.plot.suit(self.is_lathe());
+            self.take_up(preview, document);
         }
         if let Some(snapshot) = self.machine.poll() {
-            if snapshot.cycle != Cycle::Ready && snapshot.readouts.place != self.snapshot.readouts.place {
-                self.listing.reveal(snapshot.readouts.place);
+            if let Some(place) =
+                snapshot.place().filter(|&place| Some(place) != self.snapshot.place() && self.mode != Mode::Edit)
+            {
+                self.listing.reveal(place, document);
             }
             self.snapshot = snapshot;
+        }
+    }
+
+    fn take_up(&mut self, preview: Preview, document: &mut Document) {
+        if std::mem::replace(&mut self.loaded, preview.request) != preview.request {
+            self.moment_s = self.moment_s.or(self.is_scrubbed.then_some(self.snapshot.readouts.elapsed_s));
+            self.machine.send(Command::Load(preview.job.clone()));
+        }
+        match &preview.report {
+            // The old path stays until the new one is whole, so that the view does not jump at each edit.
+            None if self.preview.report.is_some() && self.preview.job.is_some() => {
+                return self.preview.progress = preview.progress;
+            }
+            None => {}
+            Some(report) => document.take_up(&report.sources),
+        }
+        self.preview = preview;
+        self.plot.suit(self.is_lathe());
+        let is_drawn = self.figures().is_some();
+        if is_drawn {
+            self.last_report.clone_from(&self.preview.report);
+        }
+        if let Some(moment_s) = self.moment_s.take_if(|_| is_drawn) {
+            self.machine.send(Command::Seek(Goal::TimeS(moment_s), self.preview.checkpoints.clone()));
+        }
+    }
+
+    /// Gives the machine a command from the operator.
+    fn operate(&mut self, command: Command) {
+        let moves = !matches!(command, Command::Load(_) | Command::Reset | Command::FeedHold);
+        if moves && !self.mode.has_motors() {
+            self.mode = Mode::MachineAndDraw;
+        }
+        (self.is_scrubbed, self.moment_s) = (matches!(command, Command::Seek(..)), None);
+        self.machine.send(command);
+    }
+
+    fn seek(&mut self, goal: Goal) {
+        if self.is_up_to_date() && self.figures().is_some() {
+            self.operate(Command::Seek(goal, self.preview.checkpoints.clone()));
         }
     }
 
     /// Selects a line from outside the listing.
     fn select(&mut self, place: Place, document: &mut Document) {
         self.selected = Some(place);
-        self.listing.reveal(place);
-        if place.file == 0 {
-            document.move_caret(document.source().line_range(place.line - 1).start, false);
-        }
+        self.listing.reveal(place, document);
+        let buffer = document.buffer_mut();
+        buffer.move_caret(buffer.source().line_range(place.line.saturating_sub(1)).start, false);
     }
 
     pub fn show_mode_switch(&mut self, ui: &mut Ui) {
@@ -208,79 +277,56 @@ impl Verify {
             if ui.selectable_value(&mut self.mode, mode, name).on_hover_text(hint).changed() {
                 self.listing.wants_focus = mode == Mode::Edit;
                 if !mode.has_motors() {
-                    self.machine.feed_hold();
+                    self.machine.send(Command::FeedHold);
                 }
             }
         }
     }
 
-    pub fn show_units_switch(&mut self, ui: &mut Ui) {
-        for (units, name) in [(Units::Inch, "inch"), (Units::Mm, "mm")] {
-            if ui
-                .selectable_label(self.units() == units, name)
-                .on_hover_text("The units that figures are shown in")
-                .clicked()
-            {
-                self.units = Some(units);
-            }
-        }
-    }
-
-    fn show_toolbar(&mut self, ui: &mut Ui, document: &Document) {
-        ui.selectable_value(&mut self.is_3d, true, "3D");
-        ui.selectable_value(&mut self.is_3d, false, "Plane").on_hover_text("A plot of any two axes");
+    fn show_toolbar(&mut self, ui: &mut Ui, document: &mut Document, is_3d: &mut bool) {
+        ui.selectable_value(is_3d, true, "3D");
+        ui.selectable_value(is_3d, false, "Plane").on_hover_text("A plot of any two axes");
         ui.separator();
-        if self.is_3d {
+        if *is_3d {
             self.show_space_toolbar(ui);
         } else {
             self.plot.show_toolbar(ui, &self.preview.drawing.commanded);
         }
-        if self.is_3d || self.is_lathe() {
+        self.show_tools_menu(ui);
+        if *is_3d || self.is_lathe() {
             self.show_stock_menu(ui, document);
         }
     }
 
     /// `has_keys` is false while a question has the keyboard.
-    pub fn show(&mut self, ui: &mut Ui, document: &mut Document, has_keys: bool) {
-        self.show_export(ui);
-        let has_keys = has_keys && !self.export.is_asking();
-        let well = Frame::new().fill(Palette::of(ui).well);
-        Panel::right("status").exact_size(284.0).resizable(false).show(ui, |ui| {
-            ScrollArea::vertical().auto_shrink(false).show(ui, |ui| {
-                self.show_verdict(ui, document);
-                if self.mode != Mode::Machine {
-                    ui.separator();
-                    self.show_readouts(ui, 1.0);
-                }
-                ui.separator();
-                self.show_choices(ui, document);
-            });
-        });
+    pub fn show(&mut self, ui: &mut Ui, document: &mut Document, layout: &mut Layout, has_keys: bool) {
+        let side = Panel::right("side").default_size(layout.side_width).size_range(330.0..=560.0);
+        layout.side_width = side.show(ui, |ui| self.show_side(ui, document)).response.rect.width().round();
         // A short list gives its room to the plot. A long one keeps the height that the user drags it to.
-        let lines = self
-            .preview
-            .report
-            .as_ref()
-            .map_or(0, |report| report.findings.len() + report.printed().len() + report.skips().len());
+        let report = self.preview.report.as_ref();
+        let lines = report.map_or(0, |report| report.findings.len() + report.printed().len() + report.skips().len());
         let findings = match lines {
             0..=2 => Panel::bottom("few findings").resizable(false).exact_size(28.0 + 30.0 * lines as f32),
-            _ => Panel::bottom("findings").resizable(true).default_size(140.0).size_range(48.0..=360.0),
+            _ => {
+                Panel::bottom("findings").resizable(true).default_size(layout.findings_height).size_range(48.0..=480.0)
+            }
         };
-        findings.show(ui, |ui| self.show_findings(ui, document));
+        let height = findings.show(ui, |ui| self.show_findings(ui, document, has_keys)).response.rect.height();
+        layout.findings_height = if lines > 2 { height.round() } else { layout.findings_height };
         Panel::bottom("operator").resizable(false).show(ui, |ui| self.show_panel(ui, document, has_keys));
-        Panel::left("listing")
-            .frame(well)
-            .default_size(340.0)
-            .size_range(200.0..=640.0)
-            .show(ui, |ui| self.show_listing(ui, document, has_keys));
+        let widest = (ui.available_width() - 240.0).max(200.0);
+        let listing = Panel::left("listing").frame(Frame::new().fill(Palette::of(ui).well));
+        let listing = listing.default_size(layout.listing_width).size_range(200.0..=widest);
+        layout.listing_width =
+            listing.show(ui, |ui| self.show_listing(ui, document, has_keys)).response.rect.width().round();
         CentralPanel::default().show(ui, |ui| match self.mode {
             Mode::Machine => drop(ScrollArea::both().auto_shrink(false).show(ui, |ui| self.show_readouts(ui, 1.9))),
             _ => {
-                ui.horizontal_wrapped(|ui| self.show_toolbar(ui, document));
-                if self.is_3d { self.show_space(ui, document) } else { self.show_plot(ui, document) }
+                ui.horizontal_wrapped(|ui| self.show_toolbar(ui, document, &mut layout.is_3d));
+                if layout.is_3d { self.show_space(ui, document) } else { self.show_plot(ui, document) }
             }
         });
-        if document.revision() != self.revision {
+        if document.revision() != self.seen.0 || document.setup != self.seen.1 || document.setup_fault != self.seen.2 {
             ui.ctx().request_repaint();
         }
     }

@@ -5,10 +5,10 @@ use egui_plot::PlotTransform;
 use glam::DVec2;
 
 use super::shading::Shading;
+use crate::drawing::{Chunk, Pen, ToolMask, Track, Vertex};
 use crate::finding::Place;
 use crate::geometry::Axis;
 use crate::stock::{Outline, Prism, Scene};
-use crate::worker::{Chunk, FINEST_MM, LEVELS, Pen, Track, Vertex};
 
 /// The detail drops until a track has no more lines in view than this.
 const MOST_LINES: u32 = 40_000;
@@ -89,6 +89,7 @@ pub(super) struct Pens<'a> {
     pub shading: Option<&'a Shading>,
     /// `None` leaves rapids out.
     pub rapid: Option<Color32>,
+    pub hidden: ToolMask,
 }
 
 /// Where in a track the first move of a line, or of a later one, ends: a chunk and a vertex.
@@ -121,23 +122,19 @@ pub(super) fn paint_track(
             .skip(first_chunk)
             .filter(|(_, chunk)| projection.reaches(chunk, projection.view))
     };
-    let mut sizes = [0; LEVELS];
-    in_view().for_each(|(_, chunk)| sizes.iter_mut().zip(chunk.level_sizes).for_each(|(all, size)| *all += size));
-    let unseen = (UNSEEN_POINTS / projection.points_per_mm() / f64::from(FINEST_MM))
-        .log2()
-        .clamp(0.0, LEVELS as f64 - 1.0) as usize;
-    let level = (unseen..LEVELS).find(|&level| sizes[level] <= MOST_LINES).unwrap_or(LEVELS - 1);
-    let least_weight_mm = FINEST_MM * (1 << level) as f32;
+    let least_weight_mm = Track::least_weight_mm(
+        in_view().map(|(_, chunk)| chunk),
+        UNSEEN_POINTS / projection.points_per_mm(),
+        MOST_LINES,
+    );
 
     let (mut shapes, mut rapids) = (Vec::new(), Vec::new());
     for (index, chunk) in in_view() {
         let first = if index == first_chunk { first_vertex.saturating_sub(1) } else { 0 };
         let mut from = projection.of(&chunk.vertices[first]);
-        let heavy =
-            chunk.weights_mm.iter().enumerate().skip(first + 1).filter(|&(_, &weight_mm)| weight_mm >= least_weight_mm);
-        for vertex in heavy.map(|(index, _)| &chunk.vertices[index]) {
+        for [_, vertex] in chunk.lines(first, least_weight_mm) {
             let (to, cut) = (projection.of(vertex), pens.shading.map_or(pens.cut, |shading| shading.stroke(vertex)));
-            match (vertex.pen, projection.clipped(std::mem::replace(&mut from, to), to)) {
+            match (pens.hidden.pen(vertex), projection.clipped(std::mem::replace(&mut from, to), to)) {
                 (Pen::Cut, Some(line)) if line[0] != line[1] => shapes.push(Shape::line_segment(line, cut)),
                 // A plunge seen end on is a hole, and must not vanish.
                 (Pen::Cut, Some([point, _])) => shapes.push(Shape::circle_filled(point, cut.width + 0.8, cut.color)),
@@ -198,13 +195,13 @@ pub(super) fn paint_scene(painter: &Painter, projection: &Projection, scene: &Sc
 }
 
 /// The line of the move nearest to `pointer`, if one is within reach. A cut wins over a rapid above it.
-pub(super) fn pick(projection: &Projection, track: &Track, pointer: Pos2) -> Option<Place> {
+pub(super) fn pick(projection: &Projection, track: &Track, hidden: ToolMask, pointer: Pos2) -> Option<Place> {
     const REACH_POINTS: f64 = 8.0;
     let pointer = DVec2::new(pointer.x.into(), pointer.y.into());
     let near =
         track.chunks.iter().filter(|chunk| projection.reaches(chunk, [pointer - REACH_POINTS, pointer + REACH_POINTS]));
     let distances =
-        near.flat_map(|chunk| chunk.vertices.windows(2)).filter(|pair| pair[1].pen != Pen::Up).map(|pair| {
+        near.flat_map(|chunk| chunk.vertices.windows(2)).filter(|pair| hidden.pen(&pair[1]) != Pen::Up).map(|pair| {
             let (from, to) = (projection.of(&pair[0]), projection.of(&pair[1]));
             let share = ((pointer - from).dot(to - from) / from.distance_squared(to).max(1e-12)).clamp(0.0, 1.0);
             (from.lerp(to, share).distance(pointer) + if pair[1].pen == Pen::Rapid { 1.0 } else { 0.0 }, pair[1].place)

@@ -1,145 +1,190 @@
 //! The operator's panel.
 
-use egui::{Button, Color32, ComboBox, Key, RichText, Slider, SliderClamping, Ui, WidgetInfo, vec2};
+use egui::{Button, Color32, ComboBox, Label, RichText, Slider, Ui, vec2};
 
 use super::{Mode, Verify};
-use crate::geometry::clock_time;
-use crate::kernel::MOST_FEED_OVERRIDE;
+use crate::kernel::Overrides;
 use crate::ui::document::Document;
+use crate::ui::keys::{self, Shortcut};
 use crate::ui::theme::Palette;
-use crate::worker::Cycle;
+use crate::worker::{Command, Cycle, Errand};
 
 const PLAYBACK: [f64; 10] = [0.1, 0.25, 0.5, 1.0, 2.0, 5.0, 10.0, 30.0, 100.0, f64::INFINITY];
+const RAPID_OVERRIDES: [f64; 4] = [0.05, 0.25, 0.5, 1.0];
 const START_GREEN: Color32 = Color32::from_rgb(0x1d, 0x7a, 0x3e);
-const HOLD_RED: Color32 = Color32::from_rgb(0xa8, 0x32, 0x2d);
+const HOLD_AMBER: Color32 = Color32::from_rgb(0x9a, 0x62, 0x00);
+const STOP_RED: Color32 = Color32::from_rgb(0xb0, 0x2a, 0x25);
 
-fn playback_name(playback: f64) -> String {
-    if playback.is_finite() { format!("{playback}×") } else { "Flat out".into() }
+fn percent_slider(ui: &mut Ui, name: &str, share: &mut f64, [least, most]: [f64; 2], hint: &str) {
+    let (label, mut percent) = (ui.label(name), *share * 100.0);
+    let slider = Slider::new(&mut percent, least * 100.0..=most * 100.0).step_by(5.0).fixed_decimals(0).suffix("%");
+    if ui.add(slider).labelled_by(label.id).on_hover_text(hint).changed() {
+        *share = percent / 100.0;
+    }
+}
+
+fn selector(ui: &mut Ui, name: &str, value: &mut f64, choices: &[f64], text: fn(f64) -> String, hint: &str) {
+    let label = ui.label(name);
+    let list = ComboBox::from_id_salt(name).width(64.0).height(400.0).selected_text(text(*value));
+    let list = list
+        .show_ui(ui, |ui| choices.iter().for_each(|&choice| drop(ui.selectable_value(value, choice, text(choice)))));
+    list.response.labelled_by(label.id).on_hover_text(hint);
 }
 
 impl Verify {
-    pub(super) fn show_panel(&mut self, ui: &mut Ui, document: &Document, has_keys: bool) {
+    pub(super) fn show_panel(&mut self, ui: &mut Ui, document: &mut Document, has_keys: bool) {
         ui.add_space(4.0);
-        let before = self.controls;
-        ui.horizontal_wrapped(|ui| {
-            self.show_buttons(ui, document, has_keys);
+        let before = self.controls.clone();
+        let pressed = ui.horizontal_wrapped(|ui| {
+            let pressed = self.show_buttons(ui, has_keys);
             ui.separator();
-            ui.checkbox(&mut self.controls.single_block, "Single block").on_hover_text("Stop after every block");
-            ui.checkbox(&mut self.controls.optional_stop, "Optional stop").on_hover_text("Stop at M01");
-            ui.separator();
-            let (label, mut percent) = (ui.label("Feed"), self.controls.feed_override * 100.0);
-            let slider =
-                Slider::new(&mut percent, 0.0..=MOST_FEED_OVERRIDE * 100.0).step_by(5.0).fixed_decimals(0).suffix("%");
-            if ui.add(slider).labelled_by(label.id).on_hover_text("Feed override").changed() {
-                self.controls.feed_override = percent / 100.0;
-            }
-            ui.separator();
-            let label = ui.label("Playback");
-            let speeds = ComboBox::from_id_salt("playback")
-                .width(76.0)
-                .height(400.0)
-                .selected_text(playback_name(self.controls.playback));
-            let response = speeds.show_ui(ui, |ui| {
-                for playback in PLAYBACK {
-                    ui.selectable_value(&mut self.controls.playback, playback, playback_name(playback));
-                }
-            });
-            response.response.labelled_by(label.id);
+            self.show_switches(ui, document);
+            pressed
         });
+        ui.horizontal_wrapped(|ui| self.show_overrides(ui));
+        self.controls.breakpoints = document.breakpoints();
+        self.controls.jog_mm_min = self.manual.jog_mm_min;
         if self.controls != before {
-            self.machine.set(self.controls);
+            self.machine.send(Command::Set(self.controls.clone()));
         }
-        ui.horizontal(|ui| self.show_progress(ui));
+        match pressed.inner {
+            Some(Command::CycleStart) if self.mode == Mode::Draw => self.redraw(document),
+            Some(command) => self.operate(command),
+            None => {}
+        }
+        self.show_alarm(ui);
+        ui.horizontal(|ui| {
+            self.show_state(ui);
+            self.show_timeline(ui, has_keys);
+        });
         ui.add_space(2.0);
     }
 
-    fn show_buttons(&mut self, ui: &mut Ui, document: &Document, has_keys: bool) {
-        let cycle = self.snapshot.cycle.clone();
+    fn show_buttons(&mut self, ui: &mut Ui, has_keys: bool) -> Option<Command> {
+        let (cycle, is_stop_down) = (&self.snapshot.cycle, self.controls.emergency_stop);
         let is_loaded =
             self.preview.job.is_some() && self.redraw_at_s.is_none() && self.previewer.is_current(&self.preview);
-        let can_start = match self.mode {
-            Mode::Edit => false,
-            Mode::Draw => true,
-            _ => is_loaded && !matches!(cycle, Cycle::Running | Cycle::Alarm(_)),
+        let cannot_start = match cycle {
+            _ if self.mode == Mode::Draw => None,
+            Cycle::Alarm(_) | Cycle::Emergency => Some("Clear the alarm with Reset first"),
+            Cycle::Running => Some("The machine is running"),
+            _ => (!is_loaded).then_some("There is no program that can run"),
         };
-        let why_not = match cycle {
-            _ if self.mode == Mode::Edit => "Leave Edit first",
-            Cycle::Alarm(_) => "Clear the alarm with Reset first",
-            Cycle::Running => "The program is running",
-            _ => "There is no program that can run",
-        };
-        let mut press = |name: &str, fill: Option<Color32>, key: Key, enabled: bool, why_not: &str| {
-            let button = match fill.filter(|_| enabled) {
+        let mut press = |name: &str, fill: Option<Color32>, key: Shortcut, why_not: Option<&str>| {
+            let button = match fill.filter(|_| why_not.is_none()) {
                 Some(fill) => Button::new(RichText::new(name).color(Color32::WHITE)).fill(fill),
                 None => Button::new(name),
             };
-            let response = ui.add_enabled(enabled, button.min_size(vec2(86.0, 28.0)));
-            let by_key = enabled && has_keys && ui.input(|input| input.key_pressed(key));
-            response.on_hover_text(key.name()).on_disabled_hover_text(why_not).clicked() || by_key
+            let response = ui.add_enabled(why_not.is_none(), button.min_size(vec2(80.0, 28.0)));
+            let response = response.on_hover_text(key.hint(ui)).on_disabled_hover_text(why_not.unwrap_or_default());
+            response.clicked() || (why_not.is_none() && has_keys && key.is_pressed(ui))
         };
-        if press("Cycle Start", Some(START_GREEN), Key::F5, can_start, why_not) {
-            if self.mode == Mode::Draw {
-                self.redraw(document);
-            } else {
-                self.machine.cycle_start();
-            }
+        let mut pressed =
+            press("Cycle Start", Some(START_GREEN), keys::CYCLE_START, cannot_start).then_some(Command::CycleStart);
+        if press(
+            "Feed Hold",
+            Some(HOLD_AMBER),
+            keys::FEED_HOLD,
+            (*cycle != Cycle::Running).then_some("Nothing is running"),
+        ) {
+            pressed = Some(Command::FeedHold);
         }
-        if press("Feed Hold", Some(HOLD_RED), Key::F6, cycle == Cycle::Running, "Nothing is running") {
-            self.machine.feed_hold();
+        if press("Reset", None, keys::RESET, is_stop_down.then_some("Release the emergency stop first")) {
+            pressed = Some(Command::Reset);
         }
-        if press("Reset", None, Key::F7, true, "") {
-            self.machine.reset();
-        }
-        let has_skips = self.preview.report.as_ref().is_some_and(|report| !report.skips().is_empty());
+        self.controls.emergency_stop ^=
+            press(if is_stop_down { "Release" } else { "E-Stop" }, Some(STOP_RED), keys::EMERGENCY_STOP, None);
+        let is_measuring = self.snapshot.readouts.is_measuring;
+        let has_skips = is_measuring || self.preview.report.as_ref().is_some_and(|report| !report.skips().is_empty());
         if has_skips
-            && press("Skip Signal", None, Key::F8, self.snapshot.readouts.is_measuring, "No skip move is running")
+            && press("Skip Signal", None, keys::SKIP_SIGNAL, (!is_measuring).then_some("No skip move is running"))
         {
-            self.machine.skip_signal();
+            pressed = Some(Command::SkipSignal);
         }
+        pressed
     }
 
-    fn show_progress(&mut self, ui: &mut Ui) {
-        let palette = Palette::of(ui);
-        let (state, colour) = match &self.snapshot.cycle {
-            Cycle::Ready => ("Ready", palette.text),
-            Cycle::Running => ("Running", palette.good),
-            Cycle::Held => ("Held", palette.warning),
-            Cycle::Stopped => ("Stopped", palette.warning),
-            Cycle::Alarm(_) => ("Alarm", palette.error),
-            Cycle::Ended => ("Ended", palette.text),
+    fn show_switches(&mut self, ui: &mut Ui, document: &mut Document) {
+        let (controls, switches) = (&mut self.controls, &mut document.setup.block_delete);
+        let mut deletes = switches.contains(&1);
+        for (is_on, name, hint) in [
+            (&mut controls.single_block, "Single block", "Stop after every block"),
+            (&mut controls.optional_stop, "Optional stop", "Stop at M01"),
+            (&mut deletes, "Block delete", "Skip the blocks that start with /. The verdict follows."),
+            (&mut controls.dry_run, "Dry run", "Cut at the jog feed, whatever the program says"),
+            (
+                &mut controls.machine_lock,
+                "Machine lock",
+                "Only the read-outs move. The axes then need a reference return.",
+            ),
+        ] {
+            ui.checkbox(is_on, name).on_hover_text(hint);
+        }
+        let _ = if deletes { switches.insert(1) } else { switches.remove(&1) };
+    }
+
+    fn show_overrides(&mut self, ui: &mut Ui) {
+        let controls = &mut self.controls;
+        percent_slider(
+            ui,
+            "Feed",
+            &mut controls.feed_override,
+            [0.0, Overrides::MOST_FEED],
+            "Feed override. Taps and threads ignore it.",
+        );
+        ui.separator();
+        let percent = |share: f64| format!("{:.0}%", share * 100.0);
+        selector(ui, "Rapid", &mut controls.rapid_override, &RAPID_OVERRIDES, percent, "Rapid override");
+        ui.separator();
+        let hint = "Spindle override. A feed per revolution follows it.";
+        percent_slider(ui, "Spindle", &mut controls.spindle_override, [0.5, Overrides::MOST_SPINDLE], hint);
+        ui.separator();
+        let speed = |playback: f64| if playback.is_finite() { format!("{playback}×") } else { "Flat out".into() };
+        selector(
+            ui,
+            "Playback",
+            &mut controls.playback,
+            &PLAYBACK,
+            speed,
+            "How fast time passes. The result is the same.",
+        );
+    }
+
+    fn show_alarm(&self, ui: &mut Ui) {
+        let text = match &self.snapshot.cycle {
+            Cycle::Emergency if self.controls.emergency_stop => {
+                "The emergency stop is down. Release it, and then press Reset.".into()
+            }
+            Cycle::Emergency => "The emergency stop is released. Press Reset.".into(),
+            Cycle::Alarm(alarm) => {
+                let line = self
+                    .snapshot
+                    .place()
+                    .filter(|place| alarm.place.line > 0 && place.line > 0)
+                    .map(|_| format!("line {}", alarm.place.line));
+                let head = Vec::from_iter(alarm.alarm.clone().into_iter().chain(line)).join(", ");
+                format!("{head}{}{} Reset clears it.", if head.is_empty() { "" } else { ": " }, alarm.message)
+            }
+            _ => return,
         };
-        ui.allocate_ui(vec2(62.0, 18.0), |ui| {
-            ui.set_min_width(62.0);
+        ui.add(Label::new(RichText::new(text).color(Palette::of(ui).error)).wrap());
+    }
+
+    fn show_state(&self, ui: &mut Ui) {
+        let palette = Palette::of(ui);
+        let (state, colour) = match (&self.snapshot.cycle, self.snapshot.errand) {
+            (Cycle::Ready, _) => ("Ready", palette.text),
+            (Cycle::Running, Errand::Jog) => ("Jogging", palette.good),
+            (Cycle::Running, Errand::ReferenceReturn) => ("Homing", palette.good),
+            (Cycle::Running, _) => ("Running", palette.good),
+            (Cycle::Held, _) => ("Held", palette.warning),
+            (Cycle::Stopped, _) => ("Stopped", palette.warning),
+            (Cycle::Alarm(_) | Cycle::Emergency, _) => ("Alarm", palette.error),
+            (Cycle::Ended, _) => ("Ended", palette.text),
+        };
+        ui.allocate_ui(vec2(56.0, 18.0), |ui| {
+            ui.set_min_width(56.0);
             ui.label(RichText::new(state).color(colour).strong());
         });
-        if let Cycle::Alarm(alarm) = &self.snapshot.cycle {
-            let number = alarm.alarm.as_ref().map(|number| format!("{number}, ")).unwrap_or_default();
-            let text = format!("{number}line {}: {}", alarm.place.line, alarm.message);
-            ui.add(egui::Label::new(RichText::new(text).color(colour)).truncate());
-            return;
-        }
-        let elapsed_s = self.snapshot.readouts.elapsed_s;
-        let total_s = self.preview.report.as_ref().and_then(|report| Some(report.figures.as_ref()?.cycle_time_s));
-        ui.monospace(format!("{} / {}", clock_time(elapsed_s), total_s.map_or("…".into(), clock_time)))
-            .on_hover_text("Elapsed and total time");
-        // The machine may take a moment to get there, and the handle must not spring back meanwhile.
-        let (mut at_s, total_s) = (self.scrubbed_to_s.unwrap_or(elapsed_s), total_s.unwrap_or_default());
-        (ui.spacing_mut().slider_width, ui.spacing_mut().interact_size.y) = (ui.available_width(), 14.0);
-        let slider = Slider::new(&mut at_s, 0.0..=total_s.max(1e-3)).clamping(SliderClamping::Edits);
-        let slider = slider.show_value(false).smart_aim(false).trailing_fill(true);
-        let slider = ui
-            .add_enabled(total_s > 0.0 && self.mode.has_motors(), slider)
-            .on_hover_text("Drag to any moment of the cycle");
-        slider.widget_info(|| WidgetInfo::slider(true, at_s, "Cycle"));
-        // A slider misses a click that begins and ends within one frame.
-        let click = ui.input(|input| input.pointer.interact_pos().filter(|_| input.pointer.primary_clicked()));
-        let click = click.filter(|_| slider.enabled() && slider.hovered() && !slider.changed());
-        if let Some(at) = click {
-            at_s = total_s * f64::from(egui::remap_clamp(at.x, slider.rect.x_range().shrink(6.0), 0.0..=1.0));
-        }
-        if slider.changed() || click.is_some() {
-            self.machine.seek(at_s, total_s);
-        }
-        self.scrubbed_to_s = slider.dragged().then_some(at_s);
     }
 }

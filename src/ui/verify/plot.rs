@@ -7,12 +7,12 @@ use glam::DVec2;
 use super::paint::{Pens, Projection, paint_line, paint_scene, paint_track, pick, prism_corners};
 use super::shading::Shading;
 use super::{Mode, Verify, half_section};
+use crate::drawing::{Drawing, Measure, Pen, Track, Vertex};
 use crate::geometry::{Axis, Units, trimmed};
 use crate::stock::Scene;
 use crate::ui::chart::with_round_ticks;
 use crate::ui::document::Document;
 use crate::ui::theme::{GAP, Palette};
-use crate::worker::{Drawing, Measure, Pen, Track, Vertex};
 
 /// A point is nominally 1/96 inch, which is what makes 1:1 life size.
 const LIFE_SIZE: f64 = 96.0 / 25.4;
@@ -231,6 +231,7 @@ impl Verify {
     pub(super) fn show_plot(&mut self, ui: &mut Ui, document: &mut Document) {
         let (palette, units) = (Palette::of(ui), self.units());
         let whole = &self.preview.drawing;
+        let hidden = whole.mask(&self.hidden_tools);
         if self.plot.is_fitted {
             let billet = self.half_section_corners().filter(|_| self.plot.is_half_section());
             self.plot.fit(&whole.commanded, self.preview.job.as_ref().map(|job| &job.scene), billet);
@@ -251,7 +252,8 @@ impl Verify {
         }
         let live = self.snapshot.drawing.as_ref().filter(|_| self.mode == Mode::MachineAndDraw);
         if live.is_some() {
-            let ahead = Pens { cut: Stroke::new(1.0, palette.faint.gamma_multiply(0.45)), shading: None, rapid: None };
+            let ahead =
+                Pens { cut: Stroke::new(1.0, palette.faint.gamma_multiply(0.45)), shading: None, rapid: None, hidden };
             paint_track(&painter, &projection, &whole.commanded, ahead, None);
         }
         let shading = self.shading();
@@ -277,7 +279,7 @@ impl Verify {
         let picked = response
             .interact_pointer_pos()
             .filter(|_| response.clicked())
-            .map(|at| pick(&projection, &whole.commanded, at));
+            .map(|at| pick(&projection, &whole.commanded, hidden, at));
         match picked {
             Some(Some(place)) => self.select(place, document),
             Some(None) => self.selected = None,
@@ -295,7 +297,12 @@ impl Verify {
     ) {
         let (plot, start) = (&self.plot, self.selected.filter(|_| self.plot.starts_at_selection));
         let paint = |track, width, cut, rapid, shading| {
-            let pens = Pens { cut: Stroke::new(width, cut), shading, rapid: Some(rapid).filter(|_| plot.shows_rapids) };
+            let pens = Pens {
+                cut: Stroke::new(width, cut),
+                shading,
+                rapid: Some(rapid).filter(|_| plot.shows_rapids),
+                hidden: drawing.mask(&self.hidden_tools),
+            };
             paint_track(painter, projection, track, pens, start);
         };
         if plot.shows_commanded && shading.is_none() {

@@ -7,19 +7,22 @@ use crate::geometry::{Axis, Pose, Units, trimmed};
 use crate::ui::theme::{GAP, caption};
 
 impl Verify {
+    pub(super) fn axes_in_use(&self) -> Vec<Axis> {
+        let main_axes = self.preview.job.as_ref().map_or(&Axis::LINEAR[..], |job| job.machine.main_axes());
+        let (bounds, at) = (self.preview.drawing.commanded.all_bounds(), self.snapshot.readouts.commanded);
+        Axis::ALL
+            .into_iter()
+            .filter(|&axis| main_axes.contains(&axis) || bounds.size(axis) > 0.0 || at[axis] != 0.0)
+            .collect()
+    }
+
     /// `zoom` is 1 beside the plot, and more where the read-outs stand alone.
     pub(super) fn show_readouts(&self, ui: &mut Ui, zoom: f32) {
         let (readouts, units) = (&self.snapshot.readouts, self.units());
-        let (status, bounds) = (&readouts.status, self.preview.drawing.commanded.all_bounds());
-        let machine = self.preview.job.as_ref().map(|job| &job.machine);
-        let main_axes = machine.map_or(&Axis::LINEAR[..], |machine| machine.main_axes());
-        let is_shown =
-            |axis: &Axis| main_axes.contains(axis) || bounds.size(*axis) > 0.0 || readouts.commanded[*axis] != 0.0;
-        let (axes, shown) = (Vec::from_iter(Axis::ALL.into_iter().filter(is_shown)), |pose| {
-            machine.map_or(pose, |machine| machine.shown(pose))
-        });
-        let positions =
-            [("Work", shown(readouts.commanded - status.work_zero)), ("Machine", shown(readouts.commanded))];
+        let (status, axes, machine) =
+            (&readouts.status, self.axes_in_use(), self.preview.job.as_ref().map(|job| &job.machine));
+        let shown = |pose| machine.map_or(pose, |machine| machine.shown(pose));
+        let positions = [("Work", shown(readouts.commanded - status.work_zero)), ("Machine", shown(readouts.machine))];
         show_table(ui, positions, &axes, units, 16.0 * zoom, zoom);
         let distances = [("To go", shown(readouts.to_go)), ("Following error", shown(readouts.following_error))];
         show_table(ui, distances, &axes, units, 13.0 * zoom, zoom);
@@ -28,7 +31,7 @@ impl Verify {
             0.0 => "stopped".into(),
             rpm => format!("{} rpm {}", trimmed(rpm.abs(), 0), if rpm > 0.0 { "CW" } else { "CCW" }),
         };
-        let tool = match (status.tool, self.preview.job.as_ref().and_then(|job| job.tools.get(&status.tool))) {
+        let tool = match (status.tool, self.preview.job.as_ref().and_then(|job| job.tool_at_work(status.tool))) {
             (number, Some(tool)) => format!("T{number} {}", tool.describe(units)),
             (0, None) => "none".into(),
             (number, None) => format!("T{number}"),

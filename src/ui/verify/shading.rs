@@ -2,9 +2,9 @@
 
 use egui::{Align2, Color32, FontId, Painter, Pos2, Rect, vec2};
 
+use crate::drawing::{Measure, Track, Vertex};
 use crate::geometry::{Units, trimmed};
 use crate::ui::theme::Palette;
-use crate::worker::{Measure, Track, Vertex};
 
 /// From least to most. The line also grows wider, so that colour is not the only sign.
 const RAMP: [Color32; 5] = [

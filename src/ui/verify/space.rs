@@ -9,6 +9,7 @@ use glam::DVec3;
 use super::shading::Shading;
 use super::staging::{Style, TrackLines, around, fixtures};
 use super::{Mode, Verify, lathe_solids};
+use crate::drawing::Drawing;
 use crate::geometry::Axis;
 use crate::interp::Job;
 use crate::stock::{Bodies, Cutter, Profile, Section, Stock};
@@ -16,7 +17,6 @@ use crate::ui::document::Document;
 use crate::ui::space::shapes::{Lines, Solids};
 use crate::ui::space::{Batch, Camera, Gpu, Picture, Viewpoint};
 use crate::ui::theme::{GAP, Palette, STOCK_COLOURS};
-use crate::worker::Drawing;
 
 /// A path of more lines than this would hide the stock, and is left out until it is asked for.
 const DENSE_LINES: u32 = 5000;
@@ -96,7 +96,10 @@ impl Verify {
             self.preview.drawing.commanded.chunks.iter().map(|chunk| chunk.level_sizes[0]).sum::<u32>() < DENSE_LINES
         };
         self.space.shows_path.unwrap_or_else(|| {
-            self.stock_on_show().is_none() || self.plot.coloured_by.is_some() || (is_sparse() && !self.is_lathe())
+            self.stock_on_show().is_none()
+                || self.plot.coloured_by.is_some()
+                || !self.hidden_tools.is_empty()
+                || (is_sparse() && !self.is_lathe())
         })
     }
 
@@ -198,18 +201,19 @@ impl Verify {
         let (unseen_mm, rapid) =
             (camera.mm_per_point() / 4.0, |colour| Some(colour).filter(|_| self.plot.shows_rapids));
         if self.is_path_on_show() {
+            let hidden = drawing.mask(&self.hidden_tools);
             let [commanded, travelled] = &mut self.space.tracks;
             if shading.is_none() {
                 lines.extend(commanded.of(
                     &drawing.commanded,
-                    Style { cut: palette.cut, shading: None, rapid: rapid(palette.rapid) },
+                    Style { cut: palette.cut, shading: None, rapid: rapid(palette.rapid), hidden },
                     unseen_mm,
                 ));
             }
             if shading.is_some() || self.plot.shows_travelled {
                 lines.extend(travelled.of(
                     &drawing.travelled,
-                    Style { cut: palette.travelled, shading, rapid: rapid(palette.faint) },
+                    Style { cut: palette.travelled, shading, rapid: rapid(palette.faint), hidden },
                     unseen_mm,
                 ));
             }

@@ -4,12 +4,12 @@ use egui::{Align, Align2, FontId, Frame, Layout, Painter, Pos2, Rect, RichText, 
 use glam::DVec3;
 
 use super::Verify;
+use crate::drawing::{Pen, Vertex};
 use crate::finding::Place;
 use crate::geometry::{Axis, trimmed};
 use crate::run::Crash;
 use crate::ui::document::Document;
 use crate::ui::theme::{GAP, Palette, STOCK_COLOURS};
-use crate::worker::{Pen, Vertex};
 
 const REACH_POINTS: f32 = 5.0;
 const CRASH_RADIUS: f32 = 9.0;
@@ -43,8 +43,10 @@ impl Verify {
         let slack_mm = 3.0 * f64::from(REACH_POINTS) * camera.mm_per_point();
         let (project, hidden_beyond_mm) =
             (camera.projection(), on_stock.map_or(f64::MAX, |point| camera.depth_mm(point) + slack_mm));
-        let is_shown =
-            |pair: &&[Vertex]| pair[1].pen == Pen::Cut || (pair[1].pen == Pen::Rapid && self.plot.shows_rapids);
+        let hidden = self.drawing().mask(&self.hidden_tools);
+        let is_shown = |pair: &&[Vertex]| {
+            [Pen::Cut, if self.plot.shows_rapids { Pen::Rapid } else { Pen::Cut }].contains(&hidden.pen(&pair[1]))
+        };
         let near = chunks.iter().flat_map(|chunk| chunk.vertices.windows(2)).filter(is_shown).filter_map(|pair| {
             let ends = [pair[0].on_part.as_dvec3(), pair[1].on_part.as_dvec3()];
             let (from, to) = (project(ends[0])?, project(ends[1])?);

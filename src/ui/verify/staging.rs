@@ -6,11 +6,11 @@ use egui::Color32;
 use glam::DVec3;
 
 use super::shading::Shading;
+use crate::drawing::{Chunk, Pen, ToolMask, Track};
 use crate::interp::Job;
 use crate::ui::space::Batch;
 use crate::ui::space::shapes::{Lines, Solids};
 use crate::ui::theme::FIXTURE;
-use crate::worker::{Chunk, FINEST_MM, LEVELS, Pen, Track};
 
 /// The detail drops until a track has no more lines than this.
 const MOST_LINES: u32 = 120_000;
@@ -22,23 +22,21 @@ pub(super) struct Style {
     pub cut: Color32,
     pub shading: Option<Shading>,
     pub rapid: Option<Color32>,
+    pub hidden: ToolMask,
 }
 
 /// A track as lines, a batch for each chunk.
 #[derive(Default)]
 pub(super) struct TrackLines {
-    made_with: Option<(Style, usize)>,
+    made_with: Option<(Style, f32)>,
     batches: Vec<(Arc<Chunk>, Batch)>,
 }
 
 impl TrackLines {
     /// Leaves out what moves the path by less than `unseen_mm`.
     pub fn of(&mut self, track: &Track, style: Style, unseen_mm: f64) -> impl Iterator<Item = Batch> {
-        let unseen = (unseen_mm / f64::from(FINEST_MM)).log2().clamp(0.0, LEVELS as f64 - 1.0) as usize;
-        let fits =
-            |level: &usize| track.chunks.iter().map(|chunk| chunk.level_sizes[*level]).sum::<u32>() <= MOST_LINES;
-        let level = (unseen..LEVELS).find(fits).unwrap_or(LEVELS - 1);
-        let is_alike = self.made_with.as_ref().is_some_and(|(old, old_level)| *old == style && *old_level == level);
+        let least_weight_mm = Track::least_weight_mm(track.chunks.iter(), unseen_mm, MOST_LINES);
+        let is_alike = self.made_with.as_ref().is_some_and(|(old, old_mm)| *old == style && *old_mm == least_weight_mm);
         let pairs = track.chunks.iter().zip(&self.batches);
         self.batches.truncate(if is_alike {
             pairs.take_while(|(chunk, (old, _))| Arc::ptr_eq(chunk, old)).count()
@@ -46,20 +44,18 @@ impl TrackLines {
             0
         });
         for chunk in &track.chunks[self.batches.len()..] {
-            self.batches.push((chunk.clone(), lines(chunk, &style, FINEST_MM * (1 << level) as f32)));
+            self.batches.push((chunk.clone(), lines(chunk, &style, least_weight_mm)));
         }
-        self.made_with = Some((style, level));
+        self.made_with = Some((style, least_weight_mm));
         self.batches.iter().map(|(_, batch)| batch.clone())
     }
 }
 
 fn lines(chunk: &Chunk, style: &Style, least_weight_mm: f32) -> Batch {
-    let (mut lines, mut from) = (Lines::default(), chunk.vertices[0].on_part);
-    for (vertex, _) in
-        chunk.vertices.iter().zip(&chunk.weights_mm).skip(1).filter(|&(_, &weight_mm)| weight_mm >= least_weight_mm)
-    {
-        let from = std::mem::replace(&mut from, vertex.on_part);
-        match (vertex.pen, &style.shading, style.rapid) {
+    let mut lines = Lines::default();
+    for [from, vertex] in chunk.lines(0, least_weight_mm) {
+        let from = from.on_part;
+        match (style.hidden.pen(vertex), &style.shading, style.rapid) {
             (Pen::Cut, Some(shading), _) => {
                 lines.add(from, vertex.on_part, shading.stroke(vertex).color, shading.stroke(vertex).width)
             }

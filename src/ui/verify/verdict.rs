@@ -3,14 +3,13 @@
 use egui::{Frame, Grid, Popup, ProgressBar, RichText, Stroke, Ui};
 
 use super::Verify;
-use crate::finding::Verdict;
 use crate::geometry::{clock_time, trimmed};
 use crate::run::{Activity, Timesheet};
 use crate::ui::document::Document;
 use crate::ui::theme::{GAP, Palette, caption};
 
 impl Verify {
-    pub(super) fn show_verdict(&mut self, ui: &mut Ui, document: &mut Document) {
+    pub(super) fn show_verdict(&self, ui: &mut Ui) {
         let palette = Palette::of(ui);
         let report = self.preview.report.clone();
         let verdict = report.as_ref().filter(|_| self.is_up_to_date()).map(|report| report.verdict);
@@ -23,13 +22,8 @@ impl Verify {
             .inner_margin(GAP);
         card.show(ui, |ui| {
             ui.set_min_size(egui::vec2(ui.available_width(), 44.0));
-            let (headline, meaning) = match verdict {
-                None => ("Checking…", ""),
-                Some(Verdict::Passed) => ("Passed", "All of it was simulated."),
-                Some(Verdict::Incomplete) => ("Incomplete", "Some of it was not simulated."),
-                Some(Verdict::Failed) => ("Failed", "Do not run it as it is."),
-                Some(Verdict::Refused) => ("Refused", "It cannot be run; see why below."),
-            };
+            let (headline, meaning) =
+                verdict.map_or(("Checking…", ""), |verdict| (verdict.headline(), verdict.meaning()));
             ui.label(RichText::new(headline).size(20.0).color(colour));
             match report.as_ref().filter(|_| verdict.is_some()) {
                 None => ui.add(ProgressBar::new(self.preview.progress).desired_height(6.0)),
@@ -37,6 +31,10 @@ impl Verify {
                 Some(report) => ui.label(format!("{}. {meaning}", report.tally())),
             };
         });
+    }
+
+    pub(super) fn show_figures(&mut self, ui: &mut Ui, document: &mut Document) {
+        let report = self.preview.report.clone();
         let Some(figures) = report.as_ref().and_then(|report| report.figures.as_ref()) else { return };
         let units = self.units();
         Grid::new("figures").min_col_width(58.0).min_row_height(15.0).show(ui, |ui| {
@@ -71,8 +69,7 @@ impl Verify {
 fn show_timesheet(ui: &mut Ui, timesheet: &Timesheet) {
     const MOST_TOOLS: usize = 24;
     let all = timesheet.all_tools();
-    let by_tool = timesheet.by_tool.iter().filter(|(_, times)| times.total_s() >= 0.05).take(MOST_TOOLS);
-    let by_tool = by_tool.map(|(&tool, times)| (if tool == 0 { "No tool".into() } else { format!("T{tool}") }, times));
+    let by_tool = timesheet.tools().take(MOST_TOOLS).map(|(_, name, times)| (name, times));
     Grid::new("timesheet").striped(true).show(ui, |ui| {
         ["", "Cutting", "Rapid", "Waiting", "Total", "Length ÷ feed"]
             .into_iter()

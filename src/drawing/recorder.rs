@@ -1,7 +1,9 @@
 //! Watches a run, and draws it.
 
+use std::collections::BTreeSet;
+
 use super::Measure;
-use super::track::{FINEST_MM, Pen, Track, TrackBuilder, Vertex};
+use super::track::{FINEST_MM, Pen, ToolMask, Track, TrackBuilder, Vertex};
 use crate::finding::Place;
 use crate::geometry::{Pose, Segment};
 use crate::interp::{Action, MoveKind, Step};
@@ -24,6 +26,15 @@ pub(crate) struct Drawing {
     pub stock: Option<Stock>,
     /// The tool that each mark on the stock stands for, from 1.
     pub tools_used: Vec<u32>,
+    /// The tools that the vertices index. Any beyond these count as the last.
+    pub tools: Vec<u32>,
+}
+
+impl Drawing {
+    pub fn mask(&self, hidden_tools: &BTreeSet<u32>) -> ToolMask {
+        let hidden = (0..=u8::MAX).zip(&self.tools).filter(|(_, tool)| hidden_tools.contains(tool));
+        hidden.fold(ToolMask::default(), |mask, (index, _)| mask.with(index))
+    }
 }
 
 /// From the machine's position to the tip's on the part.
@@ -47,10 +58,12 @@ impl PartFrame {
 }
 
 #[derive(Clone, Debug)]
-pub(super) struct Recorder {
+pub(crate) struct Recorder {
     commanded: TrackBuilder,
     outline: TrackBuilder,
-    travelled: TrackBuilder,
+    /// `None` if it is not wanted.
+    travelled: Option<TrackBuilder>,
+    tools: Vec<u32>,
     /// The last move begun, with its line and the part frame's origin. It is drawn once it is over.
     under_way: Option<(Traverse, Place, PartFrame)>,
     part_zero: Pose,
@@ -64,7 +77,8 @@ impl Default for Recorder {
         Self {
             commanded,
             outline,
-            travelled: TrackBuilder::thinned(),
+            travelled: Some(TrackBuilder::thinned()),
+            tools: Vec::new(),
             under_way: None,
             part_zero: Pose::ZERO,
             last: (0.0, Pose::ZERO),
@@ -73,6 +87,21 @@ impl Default for Recorder {
 }
 
 impl Recorder {
+    pub fn without_real_path() -> Self {
+        Self { travelled: None, ..Self::default() }
+    }
+
+    fn take_up_tool(&mut self, tool: u32) {
+        if self.tools.get(usize::from(self.commanded.tool)) == Some(&tool) {
+            return;
+        }
+        let index = self.tools.iter().position(|&known| known == tool).unwrap_or(self.tools.len().min(255));
+        self.tools.extend((index == self.tools.len()).then_some(tool));
+        for track in [&mut self.commanded, &mut self.outline].into_iter().chain(&mut self.travelled) {
+            track.tool = index as u8;
+        }
+    }
+
     /// The drawing so far, up to where the interpolator is.
     pub fn drawing(&self, run: &mut Run) -> Drawing {
         let mut commanded = self.commanded.clone();
@@ -83,7 +112,8 @@ impl Recorder {
         Drawing {
             commanded: commanded.track(),
             outline: self.outline.track(),
-            travelled: self.travelled.track(),
+            travelled: self.travelled.as_ref().map(TrackBuilder::track).unwrap_or_default(),
+            tools: self.tools.clone(),
             stock,
             tools_used,
         }
@@ -107,6 +137,9 @@ impl Observer for Recorder {
     fn step(&mut self, step: &Step, run: &Run) {
         self.follow(None);
         self.finish_move();
+        if matches!(step.action, Action::Move(_) | Action::Outline(_)) {
+            self.take_up_tool(run.status().tool);
+        }
         if let Action::Outline(segment) = &step.action {
             let tip_at = |fraction| PartFrame::of(run).tip(segment.point_at(fraction));
             draw(&mut self.outline, even_fractions(segment), tip_at, step.place, Pen::Cut);
@@ -124,7 +157,7 @@ impl Observer for Recorder {
     #[inline]
     fn tick(&mut self, run: &Run) {
         self.follow(run.kernel.progress());
-        let zero = run.status().part_zero;
+        let (Some(travelled), zero) = (&mut self.travelled, run.status().part_zero) else { return };
         // A new tool's tip is somewhere else without having moved there.
         let pen = match std::mem::replace(&mut self.part_zero, zero) == zero {
             false => Pen::Up,
@@ -138,7 +171,7 @@ impl Observer for Recorder {
             let feed_mm_min = 60.0 * actual.xyz().distance(before.xyz()) / (time_s - then_s);
             vertex.shades = [Measure::ContourError.shade(run.contour_error_mm().0), Measure::Feed.shade(feed_mm_min)];
         }
-        self.travelled.push(vertex);
+        travelled.push(vertex);
     }
 }
 

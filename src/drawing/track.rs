@@ -1,4 +1,4 @@
-//! A path as the window draws it: immutable chunks of vertices, each with its weight in the shape.
+//! A path as it is drawn: immutable chunks of vertices, each with its weight in the shape.
 //!
 //! A vertex's weight is how far the line would move without it (Douglas and Peucker). Drawing
 //! only the vertices that weigh more than a fraction of a pixel keeps a million moves fluid.
@@ -13,8 +13,8 @@ use crate::geometry::{Axis, Bounds, Pose};
 
 const CHUNK_VERTICES: usize = 4096;
 /// Level n of detail holds the vertices that weigh at least `FINEST_MM` · 2ⁿ.
-pub(crate) const FINEST_MM: f32 = 0.0005;
-pub(crate) const LEVELS: usize = 20;
+pub(super) const FINEST_MM: f32 = 0.0005;
+const LEVELS: usize = 20;
 /// Past this many vertices, the least weight that is kept doubles with each further step.
 const FULL_DETAIL_VERTICES: usize = 3_000_000;
 const COARSENING_STEP: usize = 250_000;
@@ -40,12 +40,38 @@ pub(crate) struct Vertex {
     pub pen: Pen,
     /// Of the line that ends here, by [`Measure`](super::Measure).
     pub shades: [u8; 2],
+    /// An index into its drawing's tools.
+    pub tool: u8,
+}
+
+/// The tools whose path is hidden, by index.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) struct ToolMask([u64; 4]);
+
+impl ToolMask {
+    pub fn with(mut self, tool: u8) -> Self {
+        self.0[usize::from(tool / 64)] |= 1 << (tool % 64);
+        self
+    }
+
+    /// How the line that ends at a vertex is drawn.
+    #[inline]
+    pub fn pen(&self, vertex: &Vertex) -> Pen {
+        if self.0[usize::from(vertex.tool / 64)] >> (vertex.tool % 64) & 1 == 0 { vertex.pen } else { Pen::Up }
+    }
 }
 
 impl Vertex {
     /// `tip` is in the part frame.
     pub fn new(tip: Pose, place: Place, pen: Pen) -> Self {
-        Self { on_part: tip.wrapped_on_part().as_vec3(), angles_deg: tip.abc().as_vec3(), place, pen, shades: [0; 2] }
+        Self {
+            on_part: tip.wrapped_on_part().as_vec3(),
+            angles_deg: tip.abc().as_vec3(),
+            place,
+            pen,
+            shades: [0; 2],
+            tool: 0,
+        }
     }
 
     /// Its place in a plot of two axes. Against a rotary axis the part is shown unrolled.
@@ -83,6 +109,16 @@ pub(crate) struct Chunk {
     pub darkest: [u8; 2],
 }
 
+impl Chunk {
+    /// The lines between the vertices that weigh enough, from vertex `first` on.
+    #[inline]
+    pub fn lines(&self, first: usize, least_weight_mm: f32) -> impl Iterator<Item = [&Vertex; 2]> {
+        let weighed = self.vertices.iter().zip(&self.weights_mm).skip(first + 1);
+        let heavy = weighed.filter(move |&(_, &weight_mm)| weight_mm >= least_weight_mm);
+        heavy.scan(&self.vertices[first], |from, (to, _)| Some([std::mem::replace(from, to), to]))
+    }
+}
+
 #[derive(Clone, Debug, Default, PartialEq)]
 pub(crate) struct Track {
     pub chunks: Vec<Arc<Chunk>>,
@@ -93,6 +129,14 @@ pub(crate) struct Track {
 impl Track {
     pub fn all_bounds(&self) -> Bounds {
         self.chunks.iter().fold(Bounds::EMPTY, |all, chunk| all.union(&chunk.bounds))
+    }
+
+    /// The least weight of the vertices to draw, for no more than `most_lines` and nothing finer than `unseen_mm`.
+    pub fn least_weight_mm<'a>(chunks: impl Iterator<Item = &'a Arc<Chunk>>, unseen_mm: f64, most_lines: u32) -> f32 {
+        let mut sizes = [0; LEVELS];
+        chunks.for_each(|chunk| sizes.iter_mut().zip(chunk.level_sizes).for_each(|(all, size)| *all += size));
+        let unseen = (unseen_mm / f64::from(FINEST_MM)).log2().clamp(0.0, LEVELS as f64 - 1.0) as usize;
+        FINEST_MM * (1 << (unseen..LEVELS).find(|&level| sizes[level] <= most_lines).unwrap_or(LEVELS - 1)) as f32
     }
 
     /// The corners of the cuts in a plot of two axes, or of all moves if none cuts.
@@ -112,6 +156,8 @@ pub(super) struct TrackBuilder {
     kept: usize,
     /// Lighter vertices are dropped.
     least_weight_mm: f32,
+    /// That of the vertices to come.
+    pub tool: u8,
 }
 
 impl TrackBuilder {
@@ -130,7 +176,7 @@ impl TrackBuilder {
 
     #[inline]
     pub fn push(&mut self, vertex: Vertex) {
-        self.open.push(vertex);
+        self.open.push(Vertex { tool: self.tool, ..vertex });
         if self.open.len() < CHUNK_VERTICES {
             return;
         }
@@ -187,7 +233,9 @@ fn seal(vertices: &[Vertex], least_weight_mm: f32) -> Chunk {
 fn weigh(vertices: &[Vertex]) -> Vec<f32> {
     let mut weights_mm = vec![0.0; vertices.len()];
     let changes_pen = |index: usize| {
-        vertices.get(index + 1).is_none_or(|next| next.pen != vertices[index].pen || next.pen == Pen::Up)
+        vertices.get(index + 1).is_none_or(|next| {
+            (next.pen, next.tool) != (vertices[index].pen, vertices[index].tool) || next.pen == Pen::Up
+        })
     };
     let fixed: Vec<_> = (0..vertices.len()).filter(|&index| index == 0 || changes_pen(index)).collect();
     fixed.iter().for_each(|&index| weights_mm[index] = f32::INFINITY);

@@ -1,0 +1,71 @@
+//! Copies of the preview's run, from which any moment of the cycle is soon reached.
+
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+use crate::drawing::Recorder;
+use crate::interp::Job;
+use crate::run::Run;
+use crate::stock::{Field, Tile};
+
+/// The work between two of them, until there are too many.
+const FIRST_SPACING: Duration = Duration::from_millis(35);
+const MOST_CHECKPOINTS: usize = 128;
+const MOST_STOCK_BYTES: usize = 160 << 20;
+
+struct Checkpoint {
+    run: Run,
+    recorder: Recorder,
+    field: Option<Arc<Field>>,
+}
+
+/// In order of time.
+#[derive(Clone, Default)]
+pub(crate) struct Checkpoints(Vec<Arc<Checkpoint>>);
+
+impl Checkpoints {
+    /// The last one that `is_before` the goal, or else the start.
+    pub(super) fn last_where(&self, job: &Arc<Job>, is_before: impl Fn(&Run) -> bool) -> (Run, Recorder) {
+        match self.0.iter().rfind(|checkpoint| is_before(&checkpoint.run)) {
+            Some(checkpoint) => (checkpoint.run.clone(), checkpoint.recorder.clone()),
+            None => {
+                let mut run = Run::new(job.clone());
+                run.interpreter_mut().keep_values();
+                (run, Recorder::default())
+            }
+        }
+    }
+
+    /// What the copies of the stock do not share.
+    fn stock_bytes(&self) -> usize {
+        let fields = || self.0.iter().filter_map(|checkpoint| checkpoint.field.as_ref());
+        let tiles = fields().zip(fields().skip(1)).flat_map(|(old, new)| old.tiles.iter().zip(&new.tiles));
+        tiles.filter(|(old, new)| !Arc::ptr_eq(old, new)).count() * size_of::<Tile>()
+    }
+}
+
+/// Takes checkpoints as a run goes on.
+pub(super) struct Keeper {
+    pub checkpoints: Checkpoints,
+    spacing: Duration,
+    taken_at: Instant,
+}
+
+impl Keeper {
+    pub fn new() -> Self {
+        Self { checkpoints: Checkpoints::default(), spacing: FIRST_SPACING, taken_at: Instant::now() }
+    }
+
+    pub fn offer(&mut self, run: &mut Run, recorder: &Recorder) {
+        if self.taken_at.elapsed() < self.spacing {
+            return;
+        }
+        let field = run.stock().and_then(|(stock, _)| stock.field().cloned());
+        self.checkpoints.0.push(Arc::new(Checkpoint { run: run.clone(), recorder: recorder.clone(), field }));
+        if self.checkpoints.0.len() > MOST_CHECKPOINTS || self.checkpoints.stock_bytes() > MOST_STOCK_BYTES {
+            self.checkpoints.0 = self.checkpoints.0.drain(..).skip(1).step_by(2).collect();
+            self.spacing *= 2;
+        }
+        self.taken_at = Instant::now();
+    }
+}
