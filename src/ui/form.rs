@@ -63,7 +63,8 @@ pub(super) fn entry<T: Clone + Send + Sync + 'static>(
     let typing = ui.data_mut(|data| data.get_temp::<(String, T, Option<String>)>(id));
     let was_typing = typing.is_some();
     let (mut text, before, mut problem) = typing.unwrap_or((shown, value.clone(), None));
-    let mut output = TextEdit::singleline(&mut text).id(id).hint_text(hint).desired_width(width).show(ui);
+    let mut output =
+        TextEdit::singleline(&mut text).id(id).hint_text(hint).desired_width(width).min_size(vec2(width, 0.0)).show(ui);
     let response = output.response.response.accessible_name(name);
     if response.changed() {
         (*value, problem) = read(&text).map_or_else(|problem| (before.clone(), Some(problem)), |value| (value, None));
@@ -215,7 +216,12 @@ impl Form {
     }
 
     /// A number and a button. Gives the number when that is pressed.
-    pub fn adder(&self, ui: &mut Ui, what: &str, usual: u32, is_taken: impl Fn(u32) -> bool) -> Option<u32> {
+    pub fn adder(
+        &self,
+        ui: &mut Ui,
+        (letter, what, usual): (&str, &str, u32),
+        is_taken: impl Fn(u32) -> bool,
+    ) -> Option<u32> {
         let id = ui.make_persistent_id(("number of", what));
         let mut number = ui
             .data(|data| data.get_temp(id))
@@ -223,6 +229,7 @@ impl Form {
         let before = number;
         let row = ui.horizontal(|ui| {
             let button = ui.add_enabled(!is_taken(number), egui::Button::new(format!("Add {what}")));
+            ui.label(RichText::new(letter).monospace().weak());
             self.count(ui, &format!("Number of the new {what}"), &mut number, 0..=99_999);
             button.on_disabled_hover_text("That number is there already").clicked()
         });
@@ -255,6 +262,8 @@ impl Form {
             });
             !row.inner
         });
-        entries.extend(self.adder(ui, what, usual, |number| entries.contains_key(&number)).map(|number| (number, new)));
+        entries.extend(
+            self.adder(ui, (letter, what, usual), |number| entries.contains_key(&number)).map(|number| (number, new)),
+        );
     }
 }

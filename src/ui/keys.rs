@@ -1,6 +1,6 @@
 //! The keyboard's shortcuts, and the sheet that lists them.
 
-use egui::{Grid, Id, Key, KeyboardShortcut, Modal, Modifiers, ScrollArea, Ui};
+use egui::{Event, Grid, Id, Key, KeyboardShortcut, Modal, Modifiers, ScrollArea, Ui};
 
 use super::theme::{GAP, caption};
 
@@ -12,7 +12,12 @@ pub(super) struct Shortcut {
 
 impl Shortcut {
     pub fn is_pressed(self, ui: &Ui) -> bool {
-        ui.input_mut(|input| input.modifiers.shift == self.keys.modifiers.shift && input.consume_shortcut(&self.keys))
+        // egui alone would take Shift+F10 for F10.
+        let is_meant = |event: &Event| {
+            matches!(event, Event::Key { key, modifiers, pressed: true, .. }
+                if *key == self.keys.logical_key && modifiers.shift == self.keys.modifiers.shift)
+        };
+        ui.input_mut(|input| input.events.iter().any(is_meant) && input.consume_shortcut(&self.keys))
     }
 
     pub fn name(self, ui: &Ui) -> String {

@@ -18,6 +18,7 @@ mod tests;
 mod theme;
 mod train;
 mod tune;
+mod type_ahead;
 mod verify;
 
 use std::path::PathBuf;
@@ -57,6 +58,12 @@ pub(crate) fn open(program: Option<PathBuf>, settings: Settings) -> Result<(), S
 impl eframe::App for App {
     fn ui(&mut self, ui: &mut egui::Ui, _: &mut eframe::Frame) {
         self.show(ui);
+    }
+
+    fn raw_input_hook(&mut self, context: &egui::Context, input: &mut egui::RawInput) {
+        if self.type_ahead.pace(&mut input.events) {
+            context.request_repaint();
+        }
     }
 
     fn on_exit(&mut self) {

@@ -35,6 +35,8 @@ pub(super) struct PathPrompt {
 
 impl PathPrompt {
     pub fn new(purpose: Purpose, title: &'static str, hint: &'static str, typed: String) -> Self {
+        // So that it is plain which folder a new file goes in.
+        let typed = std::path::absolute(&typed).map_or(typed, |path| path.display().to_string());
         Self {
             purpose,
             title,
@@ -89,7 +91,10 @@ impl PathPrompt {
             return answer.map(Answer::Chosen);
         }
         let path = (confirmed && !self.typed.trim().is_empty()).then(|| typed_path(&self.typed))?;
-        if self.purpose == Purpose::Save && path.exists() && self.may_replace.as_ref() != Some(&path) {
+        if self.purpose == Purpose::Save
+            && path.exists()
+            && !self.may_replace.as_deref().is_some_and(|known| is_same(known, &path))
+        {
             self.complain(&path, format!("{} exists. Save again to replace it.", path.display()));
             self.may_replace = Some(path);
             return None;
@@ -120,4 +125,8 @@ pub(super) fn typed_path(text: &str) -> PathBuf {
         (Some(rest), Some(home)) => home.join(rest),
         _ => text.into(),
     }
+}
+
+fn is_same(path: &Path, other: &Path) -> bool {
+    std::path::absolute(path).ok() == std::path::absolute(other).ok()
 }

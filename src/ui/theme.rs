@@ -136,6 +136,8 @@ pub(super) fn install(context: &egui::Context) {
                 (palette.accent, Stroke::new(1.0, visuals.strong_text_color()));
             visuals.widgets.noninteractive.fg_stroke.color = palette.text;
             visuals.widgets.inactive.fg_stroke.color = palette.text;
+            // Boxes and slider tracks would be lost on the light panel.
+            visuals.widgets.inactive.bg_fill = palette.panel.lerp_to_gamma(palette.faint, 0.28);
             visuals.weak_text_color = Some(palette.faint);
         });
     }

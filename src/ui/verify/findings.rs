@@ -37,7 +37,7 @@ impl Verify {
 
     fn show_finding(&mut self, ui: &mut Ui, finding: &Finding, report: &Report, document: &mut Document) {
         let when = RichText::new(finding.time_s.map(clock_time).unwrap_or_default()).small();
-        let moment = ui.add_visible(finding.time_s.is_some(), Button::new(when).small().min_size([52.0, 20.0].into()));
+        let moment = ui.add_visible(finding.time_s.is_some(), Button::new(when).min_size([52.0, 20.0].into()));
         let moment =
             moment.accessible_name(format!("Stand before {} on line {}", finding.rule.name(), finding.place.line));
         if let Some(time_s) =

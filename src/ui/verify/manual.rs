@@ -118,7 +118,7 @@ impl Verify {
                 held.map_or(Command::EndJog, |(axis, sign)| Command::Jog { axis, distance_mm: sign * f64::INFINITY }),
             );
         }
-        Form::new(units).number(ui, "Jog feed a minute", &mut self.manual.jog_mm_min, &length(2.54..=25_400.0));
+        Form::new(units).number(ui, "Feed a minute", &mut self.manual.jog_mm_min, &length(2.54..=25_400.0));
     }
 
     fn show_mdi(&mut self, ui: &mut Ui, is_free: bool) {

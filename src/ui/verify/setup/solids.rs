@@ -56,21 +56,22 @@ fn stocks_within([low, high]: [DVec3; 2], is_lathe: bool, units: Units) -> Vec<S
 }
 
 /// One of each kind, where it would usually stand.
-fn fixtures_for([low, high]: [DVec3; 2], is_lathe: bool) -> Vec<Solid> {
+fn fixtures_for([low, high]: [DVec3; 2], is_lathe: bool, units: Units) -> Vec<Solid> {
     let centre = low.midpoint(high);
     if is_lathe {
         let chuck =
             Solid::Chuck { face_mm: low.z + (0.2 * (high.z - low.z)).min(20.0).round(), jaws_diameter_mm: None };
         return vec![chuck, Solid::Tailstock { point_mm: high.z, diameter_mm: None }];
     }
-    let round =
-        Cylinder { x_mm: centre.x, y_mm: centre.y, diameter_mm: 20.0, top_mm: high.z, height_mm: high.z - low.z };
+    let [x_mm, y_mm, left_mm] = [centre.x, centre.y, low.x].map(|value_mm| tidy(value_mm, units));
+    let step_mm = tidy(10.0, units);
+    let round = Cylinder { x_mm, y_mm, diameter_mm: 2.0 * step_mm, top_mm: high.z, height_mm: high.z - low.z };
     vec![
         Solid::Box {
-            from_mm: [low.x - 30.0, centre.y - 10.0, high.z],
-            to_mm: [low.x + 10.0, centre.y + 10.0, high.z + 15.0],
+            from_mm: [left_mm - 3.0 * step_mm, y_mm - step_mm, high.z],
+            to_mm: [left_mm + step_mm, y_mm + step_mm, high.z + 1.5 * step_mm],
         },
-        Solid::Bar(Cylinder { x_mm: low.x - 10.0, ..round }),
+        Solid::Bar(Cylinder { x_mm: low.x - step_mm, ..round }),
         Solid::Table { top_mm: low.z },
         Solid::Bore(round),
         Solid::ToolSetter(Cylinder { x_mm: -50.0, y_mm: -50.0, diameter_mm: 25.0, top_mm: -400.0, height_mm: 60.0 }),
@@ -125,7 +126,7 @@ pub(super) fn show_fixtures(ui: &mut Ui, form: &Form, setup: &mut Setup, known: 
     ui.menu_button("Add a fixture", |ui| {
         let stock =
             setup.stock.clone().or_else(|| known.job?.setup.stock.clone()).or_else(|| fitted_stock(known.figures?));
-        let usual = fixtures_for(corners(stock.as_ref()), known.is_lathe());
+        let usual = fixtures_for(corners(stock.as_ref()), known.is_lathe(), form.units);
         setup.fixtures.extend(usual.into_iter().filter(|fixture| ui.button(title(fixture)).clicked()));
     });
 }

@@ -62,7 +62,9 @@ pub(super) fn show(ui: &mut Ui, form: &Form, setup: &mut Setup, known: Known<'_>
             }
         }
     }
-    setup.tools.extend(form.adder(ui, "tool", 1, |number| numbers.contains(&number)).map(|number| (number, usual)));
+    setup
+        .tools
+        .extend(form.adder(ui, ("T", "tool", 1), |number| numbers.contains(&number)).map(|number| (number, usual)));
 }
 
 fn show_tool(ui: &mut Ui, form: &Form, tool: &mut Tool, number: u32, known: Known<'_>) {
