@@ -21,13 +21,19 @@ impl TypeAhead {
     pub fn pace(&mut self, events: &mut Vec<Event>) -> bool {
         self.waiting.extend(events.drain(..));
         self.frames_left = self.frames_left.saturating_sub(1);
-        while let Some(event) = self.waiting.pop_front_if(|event| self.frames_left == 0 || !is_typing(event)) {
+        let mut has_typed = false;
+        while let Some(event) = self.waiting.pop_front_if(|event| match event {
+            // A press elsewhere takes the focus before the field has read what was typed.
+            Event::PointerButton { pressed: true, .. } => !has_typed,
+            _ => self.frames_left == 0 || !is_typing(event),
+        }) {
+            has_typed |= is_typing(&event);
             if moves_focus(&event) {
                 self.frames_left = FRAMES_TO_SETTLE;
             }
             events.push(event);
         }
-        self.frames_left > 0
+        self.frames_left > 0 || !self.waiting.is_empty()
     }
 }
 
