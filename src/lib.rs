@@ -20,6 +20,8 @@ mod cli;
 mod config;
 mod drawing;
 mod finding;
+#[cfg(any(test, fuzzing))]
+pub mod fuzz;
 mod gcode;
 mod geometry;
 mod interp;

@@ -21,7 +21,6 @@ use crate::finding::Verdict;
 use crate::lab::Sheet;
 use crate::run::{Report, Settings, run_file};
 use options::{Cli, Command};
-use path::PathWriter;
 use trace::TraceWriter;
 
 pub(crate) fn main() -> ExitCode {
@@ -76,11 +75,7 @@ fn write_completions(shell: clap_complete::Shell) -> io::Result<Verdict> {
 
 fn write_path(program: &Path, settings: &Settings) -> io::Result<Verdict> {
     let mut written = Ok(());
-    let report = run_file(program, settings, |run| {
-        let mut writer = PathWriter::new(io::stdout().lock());
-        run.interpret(&mut writer);
-        written = writer.rows.finish();
-    });
+    let report = run_file(program, settings, |run| written = path::write(run, io::stdout()));
     written.and_then(|()| conclude(&report))
 }
 
@@ -117,4 +112,12 @@ fn conclude(report: &Report) -> io::Result<Verdict> {
 #[cfg(test)]
 pub(crate) fn settings_from<'a>(options: impl Iterator<Item = &'a str>) -> Settings {
     Cli::parse_from(["aircut"].into_iter().chain(options)).job.into_settings()
+}
+
+/// Words a report in each of the ways that `check` can.
+#[cfg(any(test, fuzzing))]
+pub(crate) fn write_as_check_does(report: &Report, out: &mut impl Write) -> io::Result<()> {
+    text::write_findings(out, report)?;
+    text::write_summary(out, report)?;
+    write!(out, "{}", json::program(report))
 }

@@ -1,108 +1,155 @@
 //! `aircut path`: a CSV row for each move.
+//!
+//! Writing the figures takes about as long as interpreting them, so it has a thread of its own.
 
-use std::io::Write;
+use std::io::{self, Write};
+use std::sync::mpsc::{self, Receiver, SyncSender};
+
+use glam::DVec3;
 
 use super::rows::{Rows, quoted};
 use crate::finding::Place;
-use crate::geometry::{ArcShape, Axis, Pose};
+use crate::geometry::{ArcShape, Axis, Plane, Pose};
 use crate::interp::{Action, Step};
 use crate::run::{Observer, Run};
 
 const HEADER: &str = "file,line,kind,x,y,z,cx,cy,cz,plane,turns,feed,tool,a,b,c,dwell_s";
+const ROWS_IN_A_BATCH: usize = 2048;
+const BATCHES_WAITING: usize = 8;
 
-pub(super) struct PathWriter<W: Write> {
-    pub rows: Rows<W>,
-    /// By index, ready quoted.
-    files: Vec<String>,
+/// In the part frame, with X as it is shown.
+struct Row {
+    place: Place,
+    kind: &'static str,
+    end: Pose,
+    /// The centre, the plane and the whole turns.
+    arc: Option<(DVec3, Plane, u32)>,
+    feed_mm_min: f64,
+    tool: u32,
+    dwell_s: Option<f64>,
+}
+
+struct Batch {
+    /// Those that no earlier batch has named, ready quoted.
+    new_files: Vec<String>,
+    rows: Vec<Row>,
+}
+
+pub(super) fn write(run: &mut Run, out: impl Write + Send) -> io::Result<()> {
+    std::thread::scope(|scope| {
+        let (sender, batches) = mpsc::sync_channel(BATCHES_WAITING);
+        let writer = std::thread::Builder::new().spawn_scoped(scope, || write_batches(batches, out))?;
+        let mut collector =
+            Collector { sender, rows: Vec::new(), files_named: 0, position: Pose::ZERO, skip_feed_mm_min: 0.0 };
+        run.interpret(&mut collector);
+        collector.send(run);
+        drop(collector);
+        writer.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
+    })
+}
+
+struct Collector {
+    sender: SyncSender<Batch>,
+    rows: Vec<Row>,
+    files_named: usize,
     /// In machine coordinates.
     position: Pose,
     skip_feed_mm_min: f64,
 }
 
-impl<W: Write> PathWriter<W> {
-    pub fn new(out: W) -> Self {
-        Self { rows: Rows::new(out, HEADER), files: Vec::new(), position: Pose::ZERO, skip_feed_mm_min: 0.0 }
-    }
-}
-
-impl<W: Write> Observer for PathWriter<W> {
+impl Observer for Collector {
+    #[inline]
     fn step(&mut self, step: &Step, run: &Run) {
-        match &step.action {
+        let row = match &step.action {
             // Its row gives where it stops, which is not yet known.
-            Action::Move(motion) if motion.kind.is_skip() => self.skip_feed_mm_min = motion.feed_mm_min,
+            Action::Move(motion) if motion.kind.is_skip() => return self.skip_feed_mm_min = motion.feed_mm_min,
             Action::Move(motion) => {
                 self.position = motion.segment.end;
-                let row = Row {
-                    arc: motion.segment.arc.as_ref(),
-                    feed_mm_min: motion.feed_at_mm_min(&self.position),
-                    ..Row::of(motion.kind_name())
+                let describe = |arc: &ArcShape| {
+                    (shown(arc.plane.place(arc.centre, self.position), run).xyz(), arc.plane, arc.extra_turns())
                 };
-                self.write(step.place, row, run);
+                Row {
+                    arc: motion.segment.arc.as_ref().map(describe),
+                    feed_mm_min: motion.feed_at_mm_min(&self.position),
+                    ..self.row(step.place, motion.kind_name(), run)
+                }
             }
             Action::Home(axes) => {
                 axes.iter().for_each(|axis| self.position[axis] = 0.0);
-                self.write(step.place, Row::of("rapid"), run);
+                self.row(step.place, "rapid", run)
             }
-            Action::Dwell { time_s } => self.write(step.place, Row { dwell_s: Some(*time_s), ..Row::of("dwell") }, run),
-            _ => {}
-        }
+            Action::Dwell { time_s } => Row { dwell_s: Some(*time_s), ..self.row(step.place, "dwell", run) },
+            _ => return,
+        };
+        self.add(row, run);
     }
 
     fn skip_ended(&mut self, stop: Pose, run: &Run) {
         self.position = stop;
-        self.write(run.place(), Row { feed_mm_min: self.skip_feed_mm_min, ..Row::of("skip") }, run);
+        self.add(Row { feed_mm_min: self.skip_feed_mm_min, ..self.row(run.place(), "skip", run) }, run);
     }
 }
 
-/// What a row says besides its place and position.
-struct Row<'a> {
-    kind: &'static str,
-    arc: Option<&'a ArcShape>,
-    feed_mm_min: f64,
-    dwell_s: Option<f64>,
+#[inline]
+fn shown(position: Pose, run: &Run) -> Pose {
+    run.job().machine.shown(position - run.status().part_zero)
 }
 
-impl Row<'_> {
-    fn of(kind: &'static str) -> Self {
-        Self { kind, arc: None, feed_mm_min: 0.0, dwell_s: None }
-    }
-}
-
-impl<W: Write> PathWriter<W> {
+impl Collector {
     #[inline]
-    fn write(&mut self, place: Place, Row { kind, arc, feed_mm_min, dwell_s }: Row<'_>, run: &Run) {
-        if usize::from(place.file) >= self.files.len() {
-            self.files = run.interpreter().sources().iter().map(|source| quoted(&source.name)).collect();
-        }
-        let (rows, status) = (&mut self.rows, run.status());
-        let end = run.job().machine.shown(self.position - status.part_zero);
-        rows.text(&self.files[usize::from(place.file)]);
-        rows.whole(place.line);
-        rows.text(kind);
-        Axis::LINEAR.into_iter().for_each(|axis| rows.figure::<5>(end[axis]));
-        match arc {
-            Some(arc) => {
-                let centre = run.job().machine.shown(arc.plane.place(arc.centre, self.position) - status.part_zero);
-                Axis::LINEAR.into_iter().for_each(|axis| rows.figure::<5>(centre[axis]));
-                rows.text(arc.plane.name());
-                rows.whole(arc.extra_turns());
-            }
-            None => rows.text(",,,,"),
-        }
-        if feed_mm_min > 0.0 {
-            rows.figure::<3>(feed_mm_min)
-        } else {
-            rows.text("")
-        }
-        rows.whole(status.tool);
-        Axis::ROTARY
-            .into_iter()
-            .for_each(|axis| if end[axis] == 0.0 { rows.text("0") } else { rows.figure::<4>(end[axis]) });
-        if let Some(dwell_s) = dwell_s {
-            rows.figure::<3>(dwell_s)
-        } else {
-            rows.text("")
-        }
-        rows.end_row();
+    fn row(&self, place: Place, kind: &'static str, run: &Run) -> Row {
+        let (end, tool) = (shown(self.position, run), run.status().tool);
+        Row { place, kind, end, arc: None, feed_mm_min: 0.0, tool, dwell_s: None }
     }
+
+    #[inline]
+    fn add(&mut self, row: Row, run: &Run) {
+        self.rows.push(row);
+        if self.rows.len() == ROWS_IN_A_BATCH {
+            self.send(run);
+        }
+    }
+
+    fn send(&mut self, run: &Run) {
+        let sources = run.interpreter().sources();
+        let new_files = sources[self.files_named..].iter().map(|source| quoted(&source.name)).collect();
+        self.files_named = sources.len();
+        let rows = std::mem::replace(&mut self.rows, Vec::with_capacity(ROWS_IN_A_BATCH));
+        // A writer that has stopped gives its reason when it is joined.
+        let _ = self.sender.send(Batch { new_files, rows });
+    }
+}
+
+fn write_batches(batches: Receiver<Batch>, out: impl Write) -> io::Result<()> {
+    let (mut rows, mut files) = (Rows::new(out, HEADER), Vec::new());
+    for batch in batches {
+        files.extend(batch.new_files);
+        batch.rows.iter().for_each(|row| write_row(&mut rows, row, &files[usize::from(row.place.file)]));
+        if rows.has_failed() {
+            break;
+        }
+    }
+    rows.finish()
+}
+
+fn write_row(rows: &mut Rows<impl Write>, row: &Row, file: &str) {
+    rows.text(file);
+    rows.whole(row.place.line);
+    rows.text(row.kind);
+    Axis::LINEAR.into_iter().for_each(|axis| rows.figure::<5>(row.end[axis]));
+    match row.arc {
+        Some((centre, plane, turns)) => {
+            centre.to_array().into_iter().for_each(|value| rows.figure::<5>(value));
+            rows.text(plane.name());
+            rows.whole(turns);
+        }
+        None => rows.text(",,,,"),
+    }
+    rows.optional::<3>(Some(row.feed_mm_min).filter(|&feed| feed > 0.0));
+    rows.whole(row.tool);
+    for angle_deg in Axis::ROTARY.map(|axis| row.end[axis]) {
+        if angle_deg == 0.0 { rows.text("0") } else { rows.figure::<4>(angle_deg) }
+    }
+    rows.optional::<3>(row.dwell_s);
+    rows.end_row();
 }

@@ -18,37 +18,40 @@ impl<W: Write> Rows<W> {
     }
 
     /// A field that needs no quotes, or has them from [`quoted`].
+    #[inline]
     pub fn text(&mut self, text: &str) {
         self.buffer.extend_from_slice(text.as_bytes());
         self.buffer.push(b',');
     }
 
+    #[inline]
     pub fn whole(&mut self, value: u32) {
-        self.figure::<0>(value.into());
+        self.text(itoa::Buffer::new().format(value));
     }
 
     #[inline]
-    pub fn figure<const DECIMALS: u32>(&mut self, value: f64) {
-        let mut rest = (value.abs() * 10f64.powi(DECIMALS as i32) + 0.5) as u64;
-        let is_negative = value < 0.0 && rest > 0;
-        let (mut digits, mut start) = ([b','; 24], 23);
-        let mut put = |byte: u8| {
-            start -= 1;
-            digits[start] = byte;
-        };
-        for place in 0.. {
-            put(b'0' + (rest % 10) as u8);
-            rest /= 10;
-            if place + 1 == DECIMALS {
-                put(b'.');
-            } else if place >= DECIMALS && rest == 0 {
-                break;
-            }
+    pub fn figure<const DECIMALS: usize>(&mut self, value: f64) {
+        let scale = const { 10u64.pow(DECIMALS as u32) };
+        let scaled = (value.abs() * scale as f64 + 0.5) as i64 as u64;
+        if value < 0.0 && scaled > 0 {
+            self.buffer.push(b'-');
         }
-        if is_negative {
-            put(b'-');
+        self.buffer.extend_from_slice(itoa::Buffer::new().format(scaled / scale).as_bytes());
+        let (mut decimals, mut rest) = ([0; DECIMALS], (scaled % scale) as u32);
+        for digit in decimals.iter_mut().rev() {
+            (*digit, rest) = (b'0' + (rest % 10) as u8, rest / 10);
         }
-        self.buffer.extend_from_slice(&digits[start..]);
+        self.buffer.push(b'.');
+        self.buffer.extend_from_slice(&decimals);
+        self.buffer.push(b',');
+    }
+
+    #[inline]
+    pub fn optional<const DECIMALS: usize>(&mut self, value: Option<f64>) {
+        match value {
+            Some(value) => self.figure::<DECIMALS>(value),
+            None => self.buffer.push(b','),
+        }
     }
 
     pub fn end_row(&mut self) {

@@ -32,13 +32,21 @@ pub(crate) fn read_text(path: &Path) -> Result<String, SettingsError> {
 pub(crate) fn write_atomically(path: &Path, bytes: &[u8]) -> std::io::Result<()> {
     use std::io::Write;
     let path = path.canonicalize().or_else(|_| std::path::absolute(path))?;
+    // A device or a pipe, such as standard output, is written to and never replaced.
+    if path.metadata().is_ok_and(|found| !found.is_file()) {
+        return std::fs::write(path, bytes);
+    }
+    let is_new = !path.exists();
     // Opening it first refuses a read-only file, and gives a new one the usual permissions.
     let permissions = std::fs::File::options().append(true).create(true).open(&path)?.metadata()?.permissions();
-    let mut file = tempfile::NamedTempFile::new_in(path.parent().unwrap_or(&path))?;
-    file.write_all(bytes)?;
-    file.as_file().set_permissions(permissions)?;
-    file.as_file().sync_all()?;
-    file.persist(&path).map(drop).map_err(|error| error.error)
+    let replace = || {
+        let mut file = tempfile::NamedTempFile::new_in(path.parent().unwrap_or(&path))?;
+        file.write_all(bytes)?;
+        file.as_file().set_permissions(permissions)?;
+        file.as_file().sync_all()?;
+        file.persist(&path).map(drop).map_err(|error| error.error)
+    };
+    replace().inspect_err(|_| drop(is_new.then(|| std::fs::remove_file(&path))))
 }
 
 fn options() -> ron::Options {

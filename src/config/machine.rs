@@ -169,11 +169,14 @@ pub(crate) struct Limits {
     /// Pecks, over all the holes of one block.
     #[serde(deserialize_with = "range::passes::of")]
     pub cycle_passes: u32,
+    /// The length of one block, with its comments.
+    #[serde(deserialize_with = "range::count::of")]
+    pub block_bytes: u64,
 }
 
 impl Default for Limits {
     fn default() -> Self {
-        Self { time_h: 30.0, repeats: 5_000_000, cycle_passes: 20_000 }
+        Self { time_h: 30.0, repeats: 5_000_000, cycle_passes: 20_000, block_bytes: 100_000 }
     }
 }
 

@@ -129,23 +129,32 @@ impl BlockParser<'_> {
         if self.block.words.len() == MOST_WORDS {
             return stuck(input, Wanted::SimplerBlock);
         }
-        let (rest, value) = match lexeme::signed_number(after_address) {
-            Ok((rest, number)) => {
-                if number.split {
-                    self.block.oddity = Some((Oddity::SplitNumber, self.span(input, rest)));
-                }
-                (rest, Value::Literal { value: number.value, has_point: number.has_point })
-            }
-            Err(nom::Err::Error(_)) => match self.grammar.operand(after_address) {
-                Err(nom::Err::Error(_)) => return stuck(after_address, Wanted::Value),
-                computed => computed.map(|(rest, expr)| (rest, Value::Computed(Box::new(expr))))?,
-            },
-            Err(failure) => return Err(failure),
+        let (rest, number) = match lexeme::signed_number(after_address) {
+            Err(nom::Err::Error(_)) => return self.computed_word(address, input, after_address),
+            read => read?,
         };
-        if matches!(after_address, [b'-' | b'+', b'-' | b'+', b'0'..=b'9' | b'.', ..]) {
-            self.block.oddity = Some((Oddity::TwoSigns, self.span(input, rest)));
+        let span = self.span(input, rest);
+        if number.split {
+            self.block.oddity = Some((Oddity::SplitNumber, span));
         }
-        self.block.words.push(Word { address, value, span: self.span(input, rest) });
+        // `extend` builds the word in its place, where `push` would copy it there at some cost.
+        let word =
+            || Word { address, value: Value::Literal { value: number.value, has_point: number.has_point }, span };
+        self.block.words.extend(std::iter::once_with(word));
+        Ok((rest, ()))
+    }
+
+    #[inline(never)]
+    fn computed_word<'a>(&mut self, address: Address, input: Input<'a>, after_address: Input<'a>) -> Parsed<'a, ()> {
+        let (rest, expr) = match self.grammar.operand(after_address) {
+            Err(nom::Err::Error(_)) => return stuck(after_address, Wanted::Value),
+            read => read?,
+        };
+        let span = self.span(input, rest);
+        if matches!(after_address, [b'-' | b'+', b'-' | b'+', b'0'..=b'9' | b'.', ..]) {
+            self.block.oddity = Some((Oddity::TwoSigns, span));
+        }
+        self.block.words.push(Word { address, value: Value::Computed(Box::new(expr)), span });
         Ok((rest, ()))
     }
 

@@ -15,7 +15,7 @@ impl Interpreter {
         if self.pauses.has_any() && self.pauses_before(cursor) {
             return self.emit(Action::Pause);
         }
-        let mut parsed = std::mem::take(&mut self.parsed);
+        let mut parsed = self.parsed.take().unwrap_or_default();
         let file = self.flow.file_index();
         let before = self.state;
         self.variables.has_read_spoilt = false;
@@ -29,7 +29,7 @@ impl Interpreter {
                 Some((mistake, None))
             }
         };
-        self.parsed = parsed;
+        self.parsed = Some(parsed);
         if let Some((finding, computes)) = failure {
             self.state = before;
             self.reject(finding, computes, (file, cursor));

@@ -94,7 +94,7 @@ pub(crate) struct Interpreter {
     /// How many of them have been through [`Self::shape_path`].
     shaped: usize,
     /// Kept for its storage.
-    parsed: Block,
+    parsed: Option<Box<Block>>,
     ended: bool,
     pauses: pauses::Pauses,
     /// `None` unless someone may look at them.
@@ -123,7 +123,7 @@ impl Interpreter {
             status: Status::default(),
             steps: VecDeque::new(),
             shaped: 0,
-            parsed: Block::default(),
+            parsed: None,
             ended: false,
             pauses: pauses::Pauses::default(),
             values: None,

@@ -291,6 +291,12 @@ impl Kernel {
         breach
     }
 
+    /// The same for a move that is not run.
+    #[inline]
+    pub fn would_breach(&self, motion: &Move) -> Option<Breach> {
+        self.travel.as_ref().and_then(|_| self.breach(&Traverse::new(motion, &self.speeds), motion))
+    }
+
     #[inline]
     fn breach(&self, traverse: &Traverse, motion: &Move) -> Option<Breach> {
         limits::first_breach(traverse, motion.datums, self.travel.as_ref().filter(|_| self.is_homed())?)

@@ -40,7 +40,7 @@ use crate::config::PowerOn;
 use crate::finding::{Finding, Findings, Place, Severity};
 use crate::geometry::{Axis, Bounds, Pose};
 use crate::interp::{Action, Interpreter, Job, Move, MoveKind, Status, Step};
-use crate::kernel::{DrumPhase, Kernel, ServoFault};
+use crate::kernel::{Breach, DrumPhase, Kernel, ServoFault};
 use contour::ContourWatch;
 use drift::Drifting;
 use lathe::ThreadWatch;
@@ -233,12 +233,19 @@ impl Run {
             return self.finish(observer);
         }
         while let Some(step) = self.interpreter.next_step() {
-            let skip_end = step.as_move().filter(|motion| motion.kind.is_skip()).map(|motion| motion.segment.end);
             observer.step(&step, self);
-            self.carry_out(step);
-            if let Some(end) = skip_end {
-                observer.skip_ended(end, self);
-                self.conclude_skip(end, None, false);
+            match &step.action {
+                Action::Move(motion) if motion.kind.is_skip() => {
+                    let end = motion.segment.end;
+                    self.carry_out(step);
+                    observer.skip_ended(end, self);
+                    self.conclude_skip(end, None, false);
+                }
+                Action::Move(motion) => {
+                    self.place = step.place;
+                    self.judge_move(motion, self.kernel.would_breach(motion));
+                }
+                _ => self.carry_out(step),
             }
         }
     }
@@ -283,7 +290,7 @@ impl Run {
     fn carry_out(&mut self, step: Step) {
         (self.place, self.block, self.is_paused) = (step.place, step.block, matches!(step.action, Action::Pause));
         match step.action {
-            Action::Move(motion) => self.begin_move(&motion),
+            Action::Move(ref motion) => self.begin_move(motion),
             Action::Dwell { time_s } => {
                 self.book(Activity::Dwell, self.status.tool);
                 self.kernel.begin_wait(time_s);
@@ -336,9 +343,18 @@ impl Run {
         {
             return;
         }
+        let breach = self.kernel.begin_move(motion);
+        self.judge_move(motion, breach);
+        self.machining.iter_mut().for_each(|machining| machining.note_move(motion, &self.status));
+        self.contour.begin(motion, self.is_cutting, self.place, self.kernel.time_s());
+    }
+
+    /// What can be said of a move without running it.
+    #[inline]
+    fn judge_move(&mut self, motion: &Move, breach: Option<Breach>) {
         let (cuts, units) =
             (matches!(motion.kind, MoveKind::Cut | MoveKind::Tap | MoveKind::Thread), self.status.modes.units);
-        if let Some(breach) = self.kernel.begin_move(motion) {
+        if let Some(breach) = breach {
             self.raise(travel::over_travel(breach, units, &self.job.machine).on(self.place));
             if self.switches.live {
                 self.kernel.stop_at(breach);
@@ -357,8 +373,6 @@ impl Run {
             self.extents.include(&(bounds.max - zero));
         }
         self.timesheet.reach(lowest[Axis::Z] - zero[Axis::Z]);
-        self.machining.iter_mut().for_each(|machining| machining.note_move(motion, &self.status));
-        self.contour.begin(motion, cuts, self.place, self.kernel.time_s());
         self.is_cutting = cuts;
     }
 

@@ -15,7 +15,6 @@ use super::samples::SAMPLES;
 use super::theme;
 use super::train::Train;
 use super::tune::Tune;
-use super::type_ahead::TypeAhead;
 use super::verify::Verify;
 use crate::config::Change;
 use crate::gcode::Source;
@@ -36,7 +35,6 @@ pub(super) struct App {
     pub document: Document,
     pub verify: Verify,
     pub preferences: Preferences,
-    pub type_ahead: TypeAhead,
     files: Files,
     keeping: Keeping,
     shows_help: bool,
@@ -70,7 +68,6 @@ impl App {
             verify: Verify::new(context, gpu, &document),
             document,
             preferences,
-            type_ahead: TypeAhead::default(),
             files,
             keeping,
             shows_help: false,

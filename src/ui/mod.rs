@@ -22,10 +22,13 @@ mod type_ahead;
 mod verify;
 
 use std::path::PathBuf;
+use std::time::Instant;
 
 use crate::run::Settings;
+use crate::worker::note_time;
 use app::App;
 use preferences::{LEAST_WINDOW, Preferences, Store};
+use type_ahead::TypeAhead;
 
 /// Opens the window, and returns when it is closed.
 pub(crate) fn open(program: Option<PathBuf>, settings: Settings) -> Result<(), String> {
@@ -35,29 +38,37 @@ pub(crate) fn open(program: Option<PathBuf>, settings: Settings) -> Result<(), S
     {
         return Err("There is no display to open the window on.".into());
     }
-    let store = Store::of_user();
+    let (store, started) = (Store::of_user(), Some(Instant::now()));
     let size = Preferences::load(&store.preferences).unwrap_or_default().layout.window;
     let icon = eframe::icon_data::from_png_bytes(include_bytes!("../../assets/aircut.png")).unwrap_or_default();
     let viewport =
         egui::ViewportBuilder::default().with_inner_size(size).with_min_inner_size(LEAST_WINDOW).with_icon(icon);
     let options = eframe::NativeOptions { viewport: viewport.with_app_id("aircut"), ..Default::default() };
     let create = move |context: &eframe::CreationContext<'_>| -> Result<Box<dyn eframe::App>, _> {
-        Ok(Box::new(App::new(
-            &context.egui_ctx,
-            context.wgpu_render_state.clone(),
-            program.as_deref(),
-            settings,
-            store,
-        )))
+        let app = App::new(&context.egui_ctx, context.wgpu_render_state.clone(), program.as_deref(), settings, store);
+        Ok(Box::new(Window { app, type_ahead: TypeAhead::default(), started }))
     };
     eframe::run_native("Aircut", options, Box::new(create)).map_err(|error| {
         format!("The window cannot open. It needs a display, and a Vulkan, Metal, DirectX or OpenGL driver: {error}")
     })
 }
 
-impl eframe::App for App {
+/// The app in a window of the system's.
+struct Window {
+    app: App,
+    type_ahead: TypeAhead,
+    /// Until the first path is drawn.
+    started: Option<Instant>,
+}
+
+impl eframe::App for Window {
     fn ui(&mut self, ui: &mut egui::Ui, _: &mut eframe::Frame) {
-        self.show(ui);
+        let begun = Instant::now();
+        self.app.show(ui);
+        note_time("frame", begun);
+        if let Some(started) = self.started.take_if(|_| self.app.verify.preview.job.is_some()) {
+            note_time("first-path", started);
+        }
     }
 
     fn raw_input_hook(&mut self, context: &egui::Context, input: &mut egui::RawInput) {
@@ -67,6 +78,6 @@ impl eframe::App for App {
     }
 
     fn on_exit(&mut self) {
-        self.close();
+        self.app.close();
     }
 }

@@ -11,6 +11,7 @@ mod preview;
 mod seeker;
 #[cfg(test)]
 mod tests;
+mod timing;
 mod watcher;
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
@@ -23,6 +24,7 @@ pub(crate) use checkpoints::Checkpoints;
 pub(crate) use live::{Command, Controls, Cycle, Errand, LiveMachine, Snapshot};
 pub(crate) use preview::{Preview, Previewer, Subject};
 pub(crate) use seeker::Goal;
+pub(crate) use timing::note_time;
 pub(crate) use watcher::{Stamp, Watcher};
 
 /// Tells the window that there is something new to show.

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 use std::time::Instant;
 
-use super::{Checkpoints, Cycle};
+use super::{Checkpoints, Cycle, note_time};
 use crate::drawing::Recorder;
 use crate::finding::Place;
 use crate::interp::Job;
@@ -30,6 +30,7 @@ impl Goal {
 pub(super) struct Seeker {
     job: Arc<Job>,
     checkpoints: Checkpoints,
+    started: Instant,
     /// Infinite if the run will pause by itself.
     to_s: f64,
     /// Of a step back: the count of blocks that is being tried, and the one that it has to get below.
@@ -39,7 +40,7 @@ pub(super) struct Seeker {
 impl Seeker {
     /// Gives the run to go on from as well.
     pub fn start(goal: Goal, job: Arc<Job>, checkpoints: Checkpoints, present: Option<&Run>) -> (Self, Run, Recorder) {
-        let mut seeker = Self { job, checkpoints, to_s: f64::INFINITY, going_back: None };
+        let mut seeker = Self { job, checkpoints, started: Instant::now(), to_s: f64::INFINITY, going_back: None };
         let (run, recorder) = match (goal, present.map(Run::blocks_done)) {
             (Goal::TimeS(to_s), _) => {
                 seeker.to_s = to_s;
@@ -80,8 +81,10 @@ impl Seeker {
                     self.going_back = Some((tried - 1, below));
                     (*run, *recorder) = self.after_blocks(tried - 1);
                 }
-                (Halt::Ended, _) => return Some(Cycle::Ended),
-                _ => return Some(Cycle::Stopped),
+                _ => {
+                    note_time("scrub", self.started);
+                    return Some(if halt == Halt::Ended { Cycle::Ended } else { Cycle::Stopped });
+                }
             }
             if Instant::now() >= deadline {
                 return None;

@@ -20,7 +20,7 @@ pub(crate) use stack::OpenCall;
 use super::Job;
 use super::macros::Arguments;
 use super::state::State;
-use crate::finding::{Checked, Place};
+use crate::finding::{Checked, Finding, Place, Rule};
 use crate::gcode::{Block, Cursor, Label, Source, Syntax, parse_block};
 use library::{Library, Routine};
 use runaway::LoopWatch;
@@ -33,6 +33,7 @@ pub(super) struct Flow {
     library: Library,
     /// Its block delete follows the panel.
     syntax: Syntax,
+    longest_block_bytes: u64,
     /// The routine that is running, and those that wait for it, outermost first.
     call: Call,
     callers: Vec<Call>,
@@ -100,6 +101,7 @@ impl Flow {
         let library = Library::new(job);
         Self {
             syntax: job.main.syntax,
+            longest_block_bytes: job.machine.limits.block_bytes,
             current: blocks.start,
             call: Call::new(Routine { file: 0, entry: blocks.start, blocks }, CallKind::Subprogram, 1),
             callers: Vec::new(),
@@ -153,6 +155,9 @@ impl Flow {
         let text;
         (text, self.call.next) = file.source.block_at(cursor, file.syntax.semicolon_ends_block);
         *unread = self.call.next.max(*unread);
+        if (text.len() - cursor.offset as usize) as u64 > self.longest_block_bytes {
+            return Err(too_long(text.len() - cursor.offset as usize, self.longest_block_bytes));
+        }
         parse_block(text, cursor.offset, self.syntax, block)?;
         if is_repeat && self.remembered.len() < MOST_REMEMBERED_BLOCKS {
             self.remembered.insert((index, cursor), (Arc::new(block.clone()), self.call.next));
@@ -227,5 +232,28 @@ impl Flow {
 
     pub fn cancel_modal_call(&mut self) {
         self.modal_call = None;
+    }
+}
+
+#[cold]
+fn too_long(bytes: usize, limit: u64) -> Box<Finding> {
+    Finding::new(Rule::Limit, format!("This block is {bytes} bytes long, and no more than {limit} are read."))
+        .advice("Check that the file has its line ends, or raise limits.block_bytes.")
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_loop_s_blocks_are_not_parsed_on_every_pass() {
+        let mut flow = Flow::new(crate::testing::fanuc("#1=#1+1").run().job());
+        let start = flow.call.next;
+        let was_remembered = [(); 4].map(|()| {
+            flow.call.next = start;
+            flow.read(&mut Block::default()).unwrap().is_some()
+        });
+        // The second reading shows that it is a loop.
+        assert_eq!(was_remembered, [false, false, true, true]);
     }
 }

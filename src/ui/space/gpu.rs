@@ -19,6 +19,7 @@ const COLOUR: TextureFormat = TextureFormat::Rgba8Unorm;
 const DEPTH: TextureFormat = TextureFormat::Depth32Float;
 /// A picture that has stood for this long is drawn again with more pixels than the screen has.
 const REFINED_AFTER_S: f64 = 0.2;
+const MOST_PIXELS_IN_SOFTWARE: f32 = 1.3e6;
 /// Batches up to this size are made afresh for each frame, and so are compared by what they hold.
 const SMALL_BATCH: usize = 200_000;
 
@@ -138,14 +139,17 @@ impl Gpu {
 
     /// The texture that shows `picture`.
     pub fn show(&mut self, context: &egui::Context, picture: Picture) -> Option<TextureId> {
-        let now_s = context.input(|input| input.time);
+        let (now_s, is_in_use) = context.input(|input| (input.time, !input.events.is_empty()));
+        let is_slow = self.state.adapter.get_info().device_type == wgpu::DeviceType::Cpu;
         let (since_s, is_refined) = match self.last.take().filter(|last| last.0.looks_like(&picture)) {
+            // Refining in software would hold up the next key.
+            Some((_, _, is_refined)) if is_slow && is_in_use => (now_s, is_refined),
             Some((_, since_s, is_refined)) if is_refined || now_s < since_s + REFINED_AFTER_S => (since_s, is_refined),
             unchanged => {
-                let is_slow = self.state.adapter.get_info().device_type == wgpu::DeviceType::Cpu;
-                let pixels_per_point = context.pixels_per_point();
-                let draft = if is_slow { 0.7 } else { pixels_per_point };
-                self.render(&picture, if unchanged.is_some() { pixels_per_point.max(2.0) } else { draft });
+                let screen = context.pixels_per_point();
+                let affordable = (MOST_PIXELS_IN_SOFTWARE / picture.camera.frame.area()).sqrt().min(2.0);
+                let (draft, refined) = if is_slow { (0.7, affordable) } else { (screen, 2.0) };
+                self.render(&picture, if unchanged.is_some() { screen.max(refined) } else { draft });
                 (now_s, unchanged.is_some())
             }
         };
