@@ -1,5 +1,7 @@
 //! Recognises files in languages that are not G-code as Aircut knows it.
 
+use std::sync::LazyLock;
+
 use regex_lite::Regex;
 
 use super::Source;
@@ -26,6 +28,10 @@ const LANGUAGES: &[(&str, usize, &str)] = &[
     ("an LNC macro", 1, r"^END_IF\b|\bR_SKIP\["),
 ];
 
+static PATTERNS: LazyLock<Vec<Regex>> = LazyLock::new(|| {
+    LANGUAGES.iter().map(|language| Regex::new(language.2).expect("the patterns are fixed, and tested")).collect()
+});
+
 /// A refusal that names the language, if `source` is in another.
 pub(crate) fn foreign_language(source: &Source) -> Option<Box<Finding>> {
     let refuse = |line: u32, what: &str| {
@@ -48,8 +54,7 @@ pub(crate) fn foreign_language(source: &Source) -> Option<Box<Finding>> {
             two_letters || code.contains(['E', '=', 'L', 'H', 'T']) || code.starts_with('M')
         })
         .collect();
-    LANGUAGES.iter().find_map(|&(name, needed, pattern)| {
-        let pattern = Regex::new(pattern).expect("the patterns are fixed, and tested");
+    LANGUAGES.iter().zip(&*PATTERNS).find_map(|(&(name, needed, _), pattern)| {
         let matches: Vec<_> = suspects.iter().filter(|(_, code)| pattern.is_match(code)).take(needed).collect();
         (matches.len() == needed).then(|| refuse(matches[0].0, name))
     })

@@ -68,7 +68,7 @@ impl BlockParser<'_> {
         self.block.words.iter().all(|word| word.address == Address::N) && self.block.assignments.is_empty()
     }
 
-    #[inline]
+    #[inline(always)]
     fn item<'a>(&mut self, input: Input<'a>) -> Parsed<'a, ()> {
         match input {
             [letter @ (b'A'..=b'N' | b'P'..=b'Z' | b'a'..=b'n' | b'p'..=b'z'), rest @ ..] => {
@@ -81,6 +81,7 @@ impl BlockParser<'_> {
         }
     }
 
+    #[inline(never)]
     fn other_item<'a>(&mut self, input: Input<'a>) -> Parsed<'a, ()> {
         match input {
             [b'(', ..] => self.comment(input),
@@ -124,7 +125,7 @@ impl BlockParser<'_> {
         self.block.words.last().is_some_and(|word| word.span.end as usize == self.length - input.len())
     }
 
-    #[inline]
+    #[inline(always)]
     fn word<'a>(&mut self, address: Address, input: Input<'a>, after_address: Input<'a>) -> Parsed<'a, ()> {
         if self.block.words.len() == MOST_WORDS {
             return stuck(input, Wanted::SimplerBlock);
@@ -158,6 +159,7 @@ impl BlockParser<'_> {
         Ok((rest, ()))
     }
 
+    #[inline(never)]
     fn keyword<'a>(&mut self, input: Input<'a>) -> Parsed<'a, ()> {
         match self.grammar.condition(input) {
             Ok(_) if self.block.condition.is_some() => stuck(input, Wanted::Word),

@@ -136,6 +136,7 @@ impl Segment {
         self.arc.is_some() || plane.project(&self.start).distance(plane.project(&self.end)) > SAME_POINT_MM
     }
 
+    #[inline]
     pub fn point_at(&self, fraction: f64) -> Pose {
         let along = self.start.lerp(&self.end, fraction);
         match &self.arc {

@@ -13,8 +13,8 @@ pub(crate) enum Assumption {
     Machine(String),
     Units(Units),
     WholeNumbers(WholeNumbers, Units),
-    Tools(BTreeMap<u32, Tool>),
-    ToolsByUse(BTreeMap<u32, Tool>),
+    Tools(BTreeMap<u32, Tool>, Units),
+    ToolsByUse(BTreeMap<u32, Tool>, Units),
     SystemB,
     Stock,
     Chuck,
@@ -57,7 +57,7 @@ impl Assumption {
             Self::Machine(_) => "--machine",
             Self::Units(_) => "--units",
             Self::WholeNumbers(..) => "--whole-numbers",
-            Self::Tools(_) | Self::ToolsByUse(_) | Self::NoHolders(_) => "--tool",
+            Self::Tools(..) | Self::ToolsByUse(..) | Self::NoHolders(_) => "--tool",
             Self::SystemB => "--set turning.code_system",
             Self::Chuck => "--fixture",
             Self::Stock => "--stock",
@@ -84,13 +84,13 @@ impl fmt::Display for Assumption {
                 };
                 write!(f, "With no decimal point, X10 means {meaning} {}", units.symbol())
             }
-            Self::Tools(tools) => {
-                let tools = tools.iter().map(|(number, tool)| format!("{number} {tool}"));
+            Self::Tools(tools, units) => {
+                let tools = tools.iter().map(|(number, tool)| format!("{number} {}", tool.describe(*units)));
                 write!(f, "The tools are as the comments say: {}", list("T", tools))
             }
-            Self::ToolsByUse(tools) => {
+            Self::ToolsByUse(tools, units) => {
                 let tools = tools.iter().map(|(number, tool)| match tool.shape {
-                    Shape::Groove | Shape::Drill => format!("{number} {tool}"),
+                    Shape::Groove | Shape::Drill => format!("{number} {}", tool.describe(*units)),
                     shape => format!("{number} {shape}"),
                 });
                 write!(f, "Going by their use, the tools are {}, and only their tips can crash", list("T", tools))

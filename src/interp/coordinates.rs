@@ -28,13 +28,13 @@ impl PolarPoint {
 
 impl Interpreter {
     /// The end point that the block gives, in the program's coordinates.
-    #[inline]
+    #[inline(always)]
     pub(super) fn target(&mut self, words: &Words<'_>) -> Checked<Pose> {
         self.target_on(words.axes(), words)
     }
 
     /// The same, reading only the words of `axes`.
-    #[inline]
+    #[inline(always)]
     pub(super) fn target_on(&mut self, mut axes: AxisSet, words: &Words<'_>) -> Checked<Pose> {
         let mut target = self.state.program;
         if self.state.modes.polar {

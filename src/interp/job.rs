@@ -105,7 +105,7 @@ impl Job {
             tools = drills.map(|(number, tool)| (if number < 100 { number } else { number / 100 }, tool)).collect();
         }
         tools.retain(|number, _| !setup.tools.contains_key(number));
-        assumptions.extend((!tools.is_empty()).then(|| Assumption::Tools(tools.clone())));
+        assumptions.extend((!tools.is_empty()).then(|| Assumption::Tools(tools.clone(), units)));
         tools.extend(setup.tools.clone());
         if setup.stock.is_none() && !machine.is_lathe() {
             setup.stock = stock_in_comments(&source, survey.stated_units.unwrap_or(units));
@@ -179,7 +179,7 @@ impl Job {
         }
         let guessed = self.turret.iter().filter(|(_, station)| station.is_guessed && self.scene.lathe.is_some());
         let guessed = BTreeMap::from_iter(guessed.map(|(&number, station)| (number, station.tool.clone())));
-        self.assumptions.extend((!guessed.is_empty()).then_some(Assumption::ToolsByUse(guessed)));
+        self.assumptions.extend((!guessed.is_empty()).then_some(Assumption::ToolsByUse(guessed, self.units)));
         self
     }
 

@@ -79,7 +79,7 @@ impl Interpreter {
     }
 
     /// The feed for this block's cut.
-    #[inline]
+    #[inline(always)]
     pub(super) fn cutting_pace(&mut self, kind: MoveKind, words: &Words<'_>) -> Checked<Pace> {
         let state = &self.state;
         let mm_min = match state.modes.feed_mode {
@@ -116,7 +116,7 @@ impl Interpreter {
     }
 
     /// A straight move to a point in the program's coordinates.
-    #[inline]
+    #[inline(always)]
     pub(super) fn line_to(&mut self, target: Pose, pace: Pace) {
         let segment = Segment::line(self.state.machine, self.state.frame.to_machine(target));
         self.state.program = target;

@@ -76,8 +76,10 @@ impl Interpreter {
                 return;
             }
             let axes: Vec<_> = self.state.unhomed.iter().map(|axis| axis.to_string()).collect();
-            let message =
-                format!("The machine is to move while {} has not been homed since power-on.", axes.join(", "));
+            let message = format!(
+                "The machine is to move, and the origin of {} is unknown, as after power-on or machine lock.",
+                axes.join(", ")
+            );
             let home = if self.job.code_system.is_some() { "G28 U0 W0" } else { "G91 G28 Z0 and G28 X0 Y0" };
             self.report(Finding::new(Rule::NotHomed, message).advice(format!("Begin with {home}.")).alarm("PS0224"));
         }

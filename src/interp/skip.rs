@@ -36,6 +36,11 @@ pub(crate) struct SkipOutcome {
 }
 
 impl Interpreter {
+    /// Whether it has handed on a skip move, and has yet to hear how that ended.
+    pub fn awaits_skip(&self) -> bool {
+        self.pending_skip.is_some() && self.steps.is_empty()
+    }
+
     /// G31 and G38.2 to G38.5.
     pub(super) fn skip(&mut self, code: Given<G>, words: &Words<'_>) -> Checked {
         self.refuse_under_compensation(code)?;

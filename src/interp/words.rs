@@ -200,7 +200,7 @@ impl Interpreter {
         Ok(())
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn value_of(&mut self, word: &Word) -> Checked<Option<f64>> {
         let value = match &word.value {
             Value::Literal { value, .. } => Some(*value),
@@ -232,7 +232,7 @@ impl Interpreter {
     }
 
     /// A dimension in millimetres.
-    #[inline]
+    #[inline(always)]
     pub(super) fn length(&mut self, words: &Words<'_>, address: Address) -> Option<f64> {
         let units = self.state.modes.units;
         Some(self.dimension(words, address, units)? * units.mm())
@@ -242,7 +242,7 @@ impl Interpreter {
         self.dimension(words, address, Units::Mm)
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn coordinate(&mut self, words: &Words<'_>, axis: Axis) -> Option<f64> {
         let address = words.address_of(axis);
         match axis {
@@ -253,7 +253,7 @@ impl Interpreter {
     }
 
     /// A value in the program's own units, as the control's registers hold it.
-    #[inline]
+    #[inline(always)]
     fn dimension(&mut self, words: &Words<'_>, address: Address, units: Units) -> Option<f64> {
         let value = words.take(address)?;
         if !self.job.dialect.is_fanuc_like() {

@@ -58,13 +58,13 @@ pub(crate) struct Traverse {
 }
 
 impl Traverse {
-    #[inline]
+    #[inline(always)]
     pub(super) fn new(motion: &Move, speeds: &Speeds) -> Self {
-        let Move { segment, kind, exact_stop, surface, .. } = *motion;
+        let Move { ref segment, kind, exact_stop, surface, .. } = *motion;
         let travel = segment.travel().max(f64::MIN_POSITIVE.sqrt());
         let longest = |times_s: &Pose| times_s.0.into_iter().fold(1e-12, f64::max);
         let (programmed_per_s, fastest_per_s, dog_leg) = if kind == MoveKind::Rapid {
-            let times_s = speeds.times_s(&segment);
+            let times_s = speeds.times_s(segment);
             let time_s = longest(&times_s);
             let dog_leg = speeds.dog_leg.then(|| Pose::from_fn(|axis| time_s / times_s[axis].max(1e-12)));
             let time_s = if speeds.dog_leg { time_s } else { time_s.max(segment.length_mm() / speeds.rapid_path) };
@@ -74,11 +74,11 @@ impl Traverse {
             let turns = segment.start.abc() != segment.end.abc();
             let most_per_s = if turns { speeds.max_feed / segment.length_mm() } else { speeds.max_feed * per_travel };
             let may_outrun_an_axis = speed * Overrides::MOST_FEED * Overrides::MOST_SPINDLE > speeds.slowest_rapid;
-            let axes_per_s = if may_outrun_an_axis { 1.0 / longest(&speeds.times_s(&segment)) } else { f64::INFINITY };
+            let axes_per_s = if may_outrun_an_axis { 1.0 / longest(&speeds.times_s(segment)) } else { f64::INFINITY };
             (speed * per_travel, most_per_s.min(axes_per_s), None)
         };
         Self {
-            segment,
+            segment: *segment,
             kind,
             exact_stop,
             obeys: Obeys::of(motion),
@@ -94,7 +94,8 @@ impl Traverse {
 
     #[inline]
     fn per_s(&self, overrides: &Overrides) -> f64 {
-        let share = self.surface.map_or(1.0, |surface| surface.share_at(&self.position()));
+        // No override takes the spindle past its clamp.
+        let share = self.surface.map_or(1.0, |surface| surface.share_at(&self.position()).min(1.0 / overrides.spindle));
         overrides.apply(self.obeys, self.programmed_per_s * share, self.travel).min(self.fastest_per_s)
     }
 
@@ -147,12 +148,12 @@ impl Traverse {
         self.dog_leg.iter().flat_map(|sooner| sooner.0).map(f64::recip).filter(|&at| at > 1e-6 && at < 1.0 - 1e-9)
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn position(&self) -> Pose {
         self.point_at(self.done)
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn point_at(&self, fraction: f64) -> Pose {
         let Segment { start, end, .. } = &self.segment;
         match &self.dog_leg {

@@ -275,7 +275,7 @@ impl Kernel {
     }
 
     /// Starts a move, and says where it would leave the travel.
-    #[inline]
+    #[inline(always)]
     pub fn begin_move(&mut self, motion: &Move) -> Option<Breach> {
         let traverse = Traverse::new(motion, &self.speeds);
         let breach = self.breach(&traverse, motion);
@@ -291,7 +291,12 @@ impl Kernel {
         breach
     }
 
-    /// The same for a move that is not run.
+    /// With no time to speed up or settle.
+    pub fn least_duration_s(&self, motion: &Move) -> f64 {
+        Traverse::new(motion, &self.speeds).duration_s()
+    }
+
+    /// Where a move that is not run would leave the travel.
     #[inline]
     pub fn would_breach(&self, motion: &Move) -> Option<Breach> {
         self.travel.as_ref().and_then(|_| self.breach(&Traverse::new(motion, &self.speeds), motion))

@@ -68,7 +68,7 @@ impl Servo {
     }
 
     /// Runs one tick, in which the position counter moves on to `counter`.
-    #[inline]
+    #[inline(always)]
     pub fn tick(&mut self, counter: i64, channel: Channel) {
         let pulses = (counter - std::mem::replace(&mut self.counter, counter)) as f64;
         let [cutting, rapid] = &mut self.filters;

@@ -115,6 +115,9 @@ fn summary(figures: &Figures, units: Units) -> Markup {
     html! {
         table.facts {
             tr { th { "Simulated" } td { (figures.blocks) " blocks of " (job.dialect) " on " (job.machine.name) } }
+            @if !job.setup.block_delete.is_empty() {
+                tr { th { "Block delete" } td { "Left out: blocks with" @for switch in &job.setup.block_delete { " /" @if *switch > 1 { (switch) } } } }
+            }
             tr { th { "Cycle time" } td { (clock_time(figures.cycle_time_s)) ": " (all.describe()) } }
             @if let Some([min, max]) = figures.shown_extents() {
                 @for &axis in job.machine.main_axes() {

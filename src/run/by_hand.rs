@@ -6,7 +6,7 @@ use super::Run;
 use super::read_ahead::Rest;
 use crate::finding::Place;
 use crate::geometry::{Axis, AxisSet};
-use crate::interp::{Action, Job, Move, MoveKind, Standing, Step};
+use crate::interp::{Action, Interpreter, Job, Move, MoveKind, Standing, Step};
 
 /// How far a jog goes where no limit ends it.
 const LONGEST_JOG_MM: f64 = 2000.0;
@@ -26,7 +26,12 @@ impl Run {
         Self { spindle_rpm, ..Self::on(interpreter, kernel, self.drifting.clone(), job) }
     }
 
-    /// The same for blocks that are typed, on the stock as it is. `job` is the program's.
+    /// What the next run would start with.
+    pub fn control_after_reset(&self) -> Interpreter {
+        self.interpreter.going_on_with(self.job.clone(), self.standing(), true)
+    }
+
+    /// As [`Self::followed_by`], for blocks that are typed, on the stock as it is. `job` is the program's.
     pub fn followed_by_mdi(&self, job: &Job, text: &str, resets: bool) -> Self {
         let mut run = self.followed_by(job.of_mdi(text), resets);
         run.take_over_stock(self);

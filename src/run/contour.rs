@@ -19,6 +19,8 @@ const MOST_REMEMBERED: usize = 20_000;
 const TRUSTED_RECORD: f64 = 1.001;
 const TRUSTED: f64 = 2.0;
 const UNSEEN_MM2: f64 = 1e-4;
+/// A tool that has moved less than this since it was measured is not measured again, which speeds up a crawl.
+const STILL_MM2: f64 = 1e-10;
 
 #[derive(Clone, Debug)]
 pub(super) struct ContourWatch {
@@ -88,7 +90,7 @@ impl ContourWatch {
         self.nearest = self.nearest.saturating_sub(1);
     }
 
-    #[inline]
+    #[inline(always)]
     fn distance_mm2(&self, index: usize, point: DVec3) -> f64 {
         self.recent[index].motion.segment.distance_squared(point)
     }
@@ -102,7 +104,7 @@ impl ContourWatch {
     /// Measures the tool's position at the end of a tick.
     #[inline]
     pub fn measure(&mut self, point: DVec3) {
-        if self.nearest >= self.recent.len() {
+        if self.nearest >= self.recent.len() || point.distance_squared(self.last_point) < STILL_MM2 {
             return;
         }
         let (old_index, to_old_mm2) = (self.nearest, self.distance_mm2(self.nearest, point));

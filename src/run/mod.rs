@@ -80,6 +80,14 @@ pub(crate) enum Halt {
     Ended,
 }
 
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum StopCause {
+    /// M00 or M01.
+    Program,
+    SingleBlock,
+    Breakpoint,
+}
+
 /// The operator's switches. With all off, the run goes through to the end whatever it finds.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(crate) struct Switches {
@@ -103,6 +111,9 @@ pub(crate) struct Run {
     unstopped_block: Option<u64>,
     /// What to return once the axes have settled.
     halting: Option<Halt>,
+    stop_cause: StopCause,
+    /// When to ask again whether it runs for too long.
+    next_look_s: f64,
     status: Status,
     place: Place,
     /// That of the last step.
@@ -154,6 +165,8 @@ impl Run {
             rest: Rest::All,
             unstopped_block: None,
             halting: None,
+            stop_cause: StopCause::Program,
+            next_look_s: overtime::FIRST_LOOK_S.min(job.machine.limits.time_h * 3600.0),
             place: Place { file: 0, line: 1 },
             block: 0,
             is_paused: false,
@@ -184,7 +197,6 @@ impl Run {
 
     /// Runs until the machine's clock reaches `until_s`, or something stops it sooner.
     pub fn advance(&mut self, until_s: f64, observer: &mut impl Observer) -> Halt {
-        let limit_s = self.time_limit_s();
         if self.switches.single_block {
             self.kernel.end_stretch_soon();
         }
@@ -220,8 +232,7 @@ impl Run {
                 self.note_fault();
             }
             observer.tick(self);
-            if self.kernel.time_s() > limit_s {
-                self.stop_at_time_limit();
+            if self.kernel.time_s() > self.next_look_s && self.look_at_clock() {
                 return Halt::Ended;
             }
         }
@@ -232,14 +243,13 @@ impl Run {
         if !self.job.scene.is_empty() || self.job.setup.power_on.is_some() {
             return self.finish(observer);
         }
-        while let Some(step) = self.interpreter.next_step() {
-            observer.step(&step, self);
+        while let Some(step) = &self.interpreter.next_step() {
+            observer.step(step, self);
             match &step.action {
                 Action::Move(motion) if motion.kind.is_skip() => {
-                    let end = motion.segment.end;
                     self.carry_out(step);
-                    observer.skip_ended(end, self);
-                    self.conclude_skip(end, None, false);
+                    observer.skip_ended(motion.segment.end, self);
+                    self.conclude_skip(motion.segment.end, None, false);
                 }
                 Action::Move(motion) => {
                     self.place = step.place;
@@ -260,7 +270,8 @@ impl Run {
         {
             return self.raise(travel::drum_lost().on(self.place));
         }
-        let Some(step) = self.next_step() else {
+        let next = self.next_step();
+        let Some(step) = &next else {
             self.kernel.come_to_rest();
             self.halting = Some(Halt::Ended);
             return;
@@ -270,11 +281,11 @@ impl Run {
             && step.action != Action::Pause
             && !self.kernel.is_in_stretch()
         {
-            self.ahead.push_front(step);
-            return self.stop();
+            self.ahead.push_front(step.clone());
+            return self.stop(StopCause::SingleBlock);
         }
-        self.look_ahead_from(&step);
-        observer.step(&step, self);
+        self.look_ahead_from(step);
+        observer.step(step, self);
         self.carry_out(step);
         observer.begun(self);
         let task_s = self.kernel.task_duration_s();
@@ -286,8 +297,8 @@ impl Run {
         }
     }
 
-    #[inline]
-    fn carry_out(&mut self, step: Step) {
+    #[inline(always)]
+    fn carry_out(&mut self, step: &Step) {
         (self.place, self.block, self.is_paused) = (step.place, step.block, matches!(step.action, Action::Pause));
         match step.action {
             Action::Move(ref motion) => self.begin_move(motion),
@@ -317,15 +328,15 @@ impl Run {
                 self.mount_tool();
             }
             Action::Stop { optional } if optional && !self.switches.optional_stop => {}
-            Action::Stop { .. } if self.switches.live => self.stop(),
+            Action::Stop { .. } if self.switches.live => self.stop(StopCause::Program),
             Action::Stop { .. } => self.kernel.settle(),
-            Action::Pause => self.stop(),
-            Action::Print(line) if self.printed.len() < MOST_PRINTED_LINES => self.printed.push(line),
+            Action::Pause => self.stop(StopCause::Breakpoint),
+            Action::Print(ref line) if self.printed.len() < MOST_PRINTED_LINES => self.printed.push(line.clone()),
             Action::Print(_) | Action::Outline(_) => {}
-            Action::Finding(finding) => {
+            Action::Finding(ref finding) => {
                 self.end_chord();
-                self.machining.iter_mut().for_each(|machining| machining.note_finding(&finding));
-                self.raise(finding);
+                self.machining.iter_mut().for_each(|machining| machining.note_finding(finding));
+                self.raise(finding.clone());
             }
         }
     }
@@ -392,9 +403,9 @@ impl Run {
         }
     }
 
-    fn stop(&mut self) {
+    fn stop(&mut self, cause: StopCause) {
         self.kernel.settle();
-        (self.halting, self.unstopped_block) = (Some(Halt::Stopped), None);
+        (self.halting, self.unstopped_block, self.stop_cause) = (Some(Halt::Stopped), None, cause);
     }
 
     fn raise(&mut self, finding: Box<Finding>) {

@@ -55,7 +55,7 @@ impl Run {
         self.mount_tool();
     }
 
-    #[inline]
+    #[inline(always)]
     fn pull(&mut self) -> Option<Step> {
         match self.rest {
             Rest::All => self.interpreter.next_step(),
@@ -69,7 +69,7 @@ impl Run {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn next_step(&mut self) -> Option<Step> {
         if self.ahead.is_empty() {
             return self.pull();

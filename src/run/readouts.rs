@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::Run;
+use super::{Run, StopCause};
 use crate::finding::{Findings, Place};
 use crate::interp::{Interpreter, Job, Status};
 
@@ -20,6 +20,16 @@ impl Run {
     pub fn spindle_rpm(&self) -> f64 {
         let surface = self.status.surface.filter(|_| self.spindle_rpm != 0.0);
         surface.map_or(self.spindle_rpm, |surface| surface.rpm_at(&self.kernel.commanded()).copysign(self.spindle_rpm))
+    }
+
+    /// With the override, which cannot take it past G96's clamp.
+    pub fn real_spindle_rpm(&self) -> f64 {
+        let most_rpm = self.status.surface.map_or(f64::INFINITY, |surface| surface.top_rpm.into());
+        (self.spindle_rpm() * self.kernel.spindle_share()).clamp(-most_rpm, most_rpm)
+    }
+
+    pub fn stop_cause(&self) -> StopCause {
+        self.stop_cause
     }
 
     pub fn is_cutting(&self) -> bool {

@@ -3,13 +3,13 @@
 use std::path::Path;
 
 use eframe::egui_wgpu::RenderState;
-use egui::{Align, Button, Layout, Panel, RichText, TextWrapMode, ThemePreference, Ui, ViewportCommand};
+use egui::{Align, Button, Layout, Panel, RadioButton, RichText, TextWrapMode, ThemePreference, Ui, ViewportCommand};
 
 use super::document::Document;
 use super::files::{Files, Next};
 use super::keeping::Keeping;
 use super::keys::{self, Shortcut};
-use super::preferences::{Preferences, SCALES, Store};
+use super::preferences::{LEAST_WINDOW, Preferences, SCALES, Store};
 use super::prompt::Purpose;
 use super::samples::SAMPLES;
 use super::theme;
@@ -37,6 +37,8 @@ pub(super) struct App {
     pub preferences: Preferences,
     files: Files,
     keeping: Keeping,
+    /// That of the preferences, or as much of it as the window has room for.
+    scale: f32,
     shows_help: bool,
     title: String,
 }
@@ -51,7 +53,6 @@ impl App {
     ) -> Self {
         let ((keeping, preferences), mut files) = (Keeping::new(context, store), Files::default());
         theme::install(context);
-        context.set_zoom_factor(preferences.scale);
         files.settings = settings.for_any_program();
         let document = match program.map(|path| (path, Source::read(path))) {
             Some((_, Ok(source))) => Document::new(source, settings),
@@ -70,6 +71,7 @@ impl App {
             preferences,
             files,
             keeping,
+            scale: context.zoom_factor(),
             shows_help: false,
             title: String::new(),
         }
@@ -145,9 +147,13 @@ impl App {
             Some(true) => ThemePreference::Dark,
             Some(false) => ThemePreference::Light,
         });
-        preferences.scale = context.zoom_factor();
-        preferences.layout.window =
-            (context.content_rect().size() * preferences.scale).round().max([1.0; 2].into()).into();
+        // egui has keys of its own for that.
+        if context.zoom_factor() != self.scale {
+            preferences.scale = context.zoom_factor();
+        }
+        preferences.layout.window = window_size(context).round().max([1.0; 2].into()).into();
+        self.scale = preferences.scale.min(largest_scale(context));
+        context.set_zoom_factor(self.scale);
         self.verify.chosen_units = preferences.units;
     }
 
@@ -217,8 +223,10 @@ impl App {
         }
         ui.separator();
         for scale in SCALES {
-            if ui.radio((preferences.scale - scale).abs() < 0.01, format!("Size {:.0}%", scale * 100.0)).clicked() {
-                ui.ctx().set_zoom_factor(scale);
+            let choice = RadioButton::new((self.scale - scale).abs() < 0.01, format!("Size {:.0}%", scale * 100.0));
+            let choice = ui.add_enabled(scale <= largest_scale(ui.ctx()), choice);
+            if choice.on_disabled_hover_text("It needs a larger window").clicked() {
+                preferences.scale = scale;
             }
         }
         ui.separator();
@@ -264,6 +272,17 @@ impl App {
         });
         ui.separator();
     }
+}
+
+/// In the system's points, whatever the scale.
+fn window_size(context: &egui::Context) -> egui::Vec2 {
+    context.content_rect().size() * context.zoom_factor()
+}
+
+/// The largest at which everything still has room.
+fn largest_scale(context: &egui::Context) -> f32 {
+    let room = (window_size(context) / egui::Vec2::from(LEAST_WINDOW)).min_elem() + 0.01;
+    SCALES.into_iter().filter(|&scale| scale <= room).fold(1.0, f32::max)
 }
 
 type FileCommand = (&'static str, Shortcut, fn(&mut App));

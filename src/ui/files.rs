@@ -56,6 +56,9 @@ impl Files {
             ),
         };
         let prompt = self.prompt.insert(PathPrompt::new(purpose, title, hint, typed));
+        for called in document.buffers[1..].iter().filter(|buffer| purpose == Purpose::Save && buffer.is_unsaved()) {
+            prompt.hint += &format!("\nYour changes to {} are saved in that file itself.", called.source().name);
+        }
         (prompt.may_replace, prompt.folder) =
             (source.path.clone(), source.path.as_deref().and_then(Path::parent).map(Into::into));
     }

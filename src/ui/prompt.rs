@@ -21,7 +21,7 @@ pub(super) enum Answer {
 pub(super) struct PathPrompt {
     pub purpose: Purpose,
     title: &'static str,
-    hint: &'static str,
+    pub hint: String,
     typed: String,
     problem: Option<String>,
     /// A file that may be replaced without a further warning.
@@ -36,11 +36,12 @@ pub(super) struct PathPrompt {
 impl PathPrompt {
     pub fn new(purpose: Purpose, title: &'static str, hint: &'static str, typed: String) -> Self {
         // So that it is plain which folder a new file goes in.
-        let typed = std::path::absolute(&typed).map_or(typed, |path| path.display().to_string());
+        let whole = std::path::absolute(&typed).ok().filter(|_| purpose == Purpose::Save);
+        let typed = whole.map_or(typed, |path| path.display().to_string());
         Self {
             purpose,
             title,
-            hint,
+            hint: hint.into(),
             typed,
             problem: None,
             may_replace: None,
@@ -69,7 +70,7 @@ impl PathPrompt {
             }
             match &self.problem {
                 Some(problem) => ui.colored_label(Palette::of(ui).error, problem),
-                None => ui.weak(self.hint),
+                None => ui.weak(&self.hint),
             };
             ui.add_space(GAP);
             ui.horizontal(|ui| {

@@ -106,6 +106,8 @@ pub(crate) struct Readouts {
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Snapshot {
     pub cycle: Cycle,
+    /// Why it has stopped or ended, where that is not plain.
+    pub remark: &'static str,
     pub errand: Errand,
     pub readouts: Readouts,
     pub last_skip: Option<SkipRecord>,

@@ -11,7 +11,7 @@ use crate::drawing::Recorder;
 use crate::finding::{Finding, Rule};
 use crate::interp::Job;
 use crate::kernel::Overrides;
-use crate::run::{Halt, Run, Switches};
+use crate::run::{Halt, Run, StopCause, Switches};
 
 const FRAME: Duration = Duration::from_millis(16);
 /// A seek that takes longer than this shows its way there.
@@ -27,6 +27,7 @@ pub(super) struct Machine {
     seeker: Option<Seeker>,
     controls: Controls,
     cycle: Cycle,
+    remark: &'static str,
     errand: Errand,
     /// After Reset, until the axes have stopped.
     is_coasting: bool,
@@ -207,6 +208,11 @@ impl Machine {
     fn advance(&mut self, elapsed: Duration, deadline: Instant) {
         if let (Some(seeker), Some(run), Some(recorder)) = (&mut self.seeker, &mut self.run, &mut self.recorder) {
             if let Some(cycle) = seeker.advance(run, recorder, deadline) {
+                self.remark = match cycle {
+                    Cycle::Ended if seeker.is_for_line => "That line is never run.",
+                    Cycle::Ended => "",
+                    _ => "Held at this moment.",
+                };
                 (self.cycle, self.seeker, self.due_s) = (cycle, None, run.kernel.time_s());
             }
             return;
@@ -232,8 +238,18 @@ impl Machine {
                 (self.cycle, self.is_coasting) = (Cycle::Alarm(alarm), false)
             }
             _ if self.is_coasting => self.is_coasting = false,
-            Halt::Stopped => self.cycle = Cycle::Stopped,
-            _ => self.cycle = if self.errand == Errand::Program { Cycle::Ended } else { Cycle::Ready },
+            Halt::Stopped => {
+                self.cycle = Cycle::Stopped;
+                self.remark = match run.stop_cause() {
+                    StopCause::Program => "Stopped by M00 or M01.",
+                    StopCause::SingleBlock => "Stopped by single block.",
+                    StopCause::Breakpoint => "Stopped at a breakpoint.",
+                };
+            }
+            _ => {
+                (self.cycle, self.remark) =
+                    (if self.errand == Errand::Program { Cycle::Ended } else { Cycle::Ready }, "")
+            }
         }
     }
 
@@ -269,8 +285,9 @@ impl Machine {
         let (cycle, errand) = (self.cycle.clone(), self.errand);
         let Some(run) = &mut self.run else { return Snapshot { cycle, ..Snapshot::default() } };
         let is_in_program = errand == Errand::Program && cycle != Cycle::Ready;
+        let after_reset = (self.was_reset && cycle == Cycle::Ready).then(|| run.control_after_reset());
         let readouts = Readouts {
-            status: *run.status(),
+            status: after_reset.as_ref().map_or(*run.status(), |control| control.status()),
             commanded: run.kernel.commanded(),
             machine: run.kernel.machine_position(),
             actual: run.kernel.actual(),
@@ -278,16 +295,17 @@ impl Machine {
             following_error: run.kernel.following_error(),
             unhomed: run.kernel.unhomed(),
             feed_mm_min: run.kernel.feed_mm_min(),
-            spindle_rpm: run.spindle_rpm() * run.kernel.spindle_share(),
+            spindle_rpm: run.real_spindle_rpm(),
             elapsed_s: if is_in_program { run.kernel.time_s() } else { 0.0 },
             is_measuring: run.kernel.is_measuring(),
             place: run.place(),
         };
         Snapshot {
             last_skip: run.last_skip().filter(|_| is_in_program),
-            inspection: Some(run.interpreter().inspect()),
+            inspection: Some(after_reset.as_ref().unwrap_or(run.interpreter()).inspect()),
             mdi_findings: if errand == Errand::Mdi { run.findings().listed() } else { Vec::new() },
             drawing: self.recorder.as_ref().map(|recorder| recorder.drawing(run)),
+            remark: if matches!(cycle, Cycle::Stopped | Cycle::Ended) { self.remark } else { "" },
             cycle,
             errand,
             readouts,

@@ -31,6 +31,7 @@ pub(super) struct Seeker {
     job: Arc<Job>,
     checkpoints: Checkpoints,
     started: Instant,
+    pub is_for_line: bool,
     /// Infinite if the run will pause by itself.
     to_s: f64,
     /// Of a step back: the count of blocks that is being tried, and the one that it has to get below.
@@ -40,7 +41,9 @@ pub(super) struct Seeker {
 impl Seeker {
     /// Gives the run to go on from as well.
     pub fn start(goal: Goal, job: Arc<Job>, checkpoints: Checkpoints, present: Option<&Run>) -> (Self, Run, Recorder) {
-        let mut seeker = Self { job, checkpoints, started: Instant::now(), to_s: f64::INFINITY, going_back: None };
+        let is_for_line = matches!(goal, Goal::Line(_));
+        let mut seeker =
+            Self { job, checkpoints, started: Instant::now(), is_for_line, to_s: f64::INFINITY, going_back: None };
         let (run, recorder) = match (goal, present.map(Run::blocks_done)) {
             (Goal::TimeS(to_s), _) => {
                 seeker.to_s = to_s;

@@ -211,3 +211,27 @@ fn block_delete_acts_on_the_blocks_that_are_still_to_come() {
     panel.send(Command::Load(preview(&case.setup("block_delete: [1]")).job));
     assert_eq!(panel.send(Command::CycleStart).readouts.commanded[Axis::X], 1.0);
 }
+
+#[test]
+fn the_spindle_override_stops_at_the_clamp() {
+    let text = "G50 S1500 | G0 X10. Z0. | G96 S200 | G1 Z-50. | M0";
+    let mut panel = Panel::of(&crate::testing::lathe(crate::config::Dialect::Fanuc, text));
+    let usual = panel.send(Command::CycleStart).readouts;
+    panel.send(Command::Reset);
+    panel.set(|controls| controls.spindle_override = 1.2);
+    let hurried = panel.send(Command::CycleStart).readouts;
+    assert_eq!(hurried.spindle_rpm, 1500.0);
+    assert_near(hurried.elapsed_s, usual.elapsed_s, 0.02);
+}
+
+#[test]
+fn a_panic_becomes_a_message_and_the_worker_goes_on() {
+    let work = |number: u32, _: crate::lab::IsStale<'_>| Ok(Some(number.checked_sub(1).expect("it went wrong")));
+    let mut worker = super::Background::start(std::sync::Arc::new(|| {}), work);
+    let mut ask = |number| {
+        worker.request(number);
+        std::iter::repeat_with(|| worker.poll()).flatten().next().unwrap()
+    };
+    assert!(ask(0).unwrap_err().ends_with("a fault in Aircut: it went wrong"));
+    assert_eq!(ask(3), Ok(2));
+}

@@ -4,13 +4,14 @@ use std::path::{Path, PathBuf};
 use std::time::{Duration, SystemTime};
 
 use crossbeam_channel::{Receiver, RecvTimeoutError};
+use serde::{Deserialize, Serialize};
 
 use super::{Latest, Wake, spawn};
 
 const POLL_EVERY: Duration = Duration::from_millis(400);
 
 /// Enough to tell that a file has been written.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub(crate) struct Stamp {
     modified: Option<SystemTime>,
     bytes: u64,

@@ -61,9 +61,17 @@ fn subprograms_are_found_beside_the_main_file_by_name_or_by_header() {
 fn what_is_not_a_program_is_refused_or_failed_and_never_crashes() {
     let noise: Vec<u8> = (0..20_000u32).map(|index| (index.wrapping_mul(2_654_435_761) >> 13) as u8).collect();
     for bytes in
-        [noise, "X".repeat(300_000).into(), "[".repeat(300_000).into(), format!("#1={}", "-".repeat(300_000)).into()]
+        [noise, "X".repeat(90_000).into(), "[".repeat(90_000).into(), format!("#1={}", "-".repeat(90_000)).into()]
     {
         let output = Shop::with("").and("part.nc", bytes).run("check part.nc");
         assert!(matches!(output.status, 1 | 2) && output.out.len() + output.err.len() < 20_000, "{}", output.err);
     }
+}
+
+#[test]
+fn a_block_beyond_the_limit_is_incomplete_until_that_is_raised() {
+    let shop = Shop::with(&format!("G21 G0 X1. ({})|M30", "a".repeat(100_000)));
+    let output = shop.run("check part.nc");
+    assert!(output.status == 3 && output.out.contains("limits.block_bytes") && output.out.len() < 5000);
+    assert_eq!(shop.run("check part.nc --set limits.block_bytes=200000").status, 0);
 }

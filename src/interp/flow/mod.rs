@@ -27,6 +27,8 @@ use runaway::LoopWatch;
 
 /// Bounds the memory spent on not parsing a loop again.
 const MOST_REMEMBERED_BLOCKS: usize = 20_000;
+/// A long block counts as a repeat for each so many bytes, so that the budget bounds the time as well.
+const BYTES_A_REPEAT: u64 = 80;
 
 #[derive(Clone)]
 pub(super) struct Flow {
@@ -41,7 +43,8 @@ pub(super) struct Flow {
     current: Cursor,
     /// For each file, where the blocks that have never been read begin.
     unread: Vec<Cursor>,
-    remembered: HashMap<(u16, Cursor), (Arc<Block>, Cursor)>,
+    /// Each with the cursor after it, and its length in bytes.
+    remembered: HashMap<(u16, Cursor), (Arc<Block>, Cursor, u64)>,
     /// G66.
     modal_call: Option<MacroCall>,
     /// Whether an `elseif` or `else` was reached because the branch above it was not taken.
@@ -144,23 +147,22 @@ impl Flow {
         self.current = cursor;
         let unread = &mut self.unread[usize::from(index)];
         let is_repeat = cursor < *unread;
-        if is_repeat {
-            self.repeats += 1;
-            if let Some((block, next)) = self.remembered.get(&(index, cursor)) {
-                self.call.next = *next;
-                return Ok(Some(block.clone()));
-            }
+        if is_repeat && let Some((block, next, bytes)) = self.remembered.get(&(index, cursor)) {
+            (self.call.next, self.repeats) = (*next, self.repeats + 1 + bytes / BYTES_A_REPEAT);
+            return Ok(Some(block.clone()));
         }
         let file = &self.library.files[usize::from(index)];
         let text;
         (text, self.call.next) = file.source.block_at(cursor, file.syntax.semicolon_ends_block);
         *unread = self.call.next.max(*unread);
-        if (text.len() - cursor.offset as usize) as u64 > self.longest_block_bytes {
-            return Err(too_long(text.len() - cursor.offset as usize, self.longest_block_bytes));
+        let bytes = (text.len() - cursor.offset as usize) as u64;
+        self.repeats += if is_repeat { 1 + bytes / BYTES_A_REPEAT } else { 0 };
+        if bytes > self.longest_block_bytes {
+            return Err(too_long(bytes, self.longest_block_bytes));
         }
         parse_block(text, cursor.offset, self.syntax, block)?;
         if is_repeat && self.remembered.len() < MOST_REMEMBERED_BLOCKS {
-            self.remembered.insert((index, cursor), (Arc::new(block.clone()), self.call.next));
+            self.remembered.insert((index, cursor), (Arc::new(block.clone()), self.call.next, bytes));
         }
         Ok(None)
     }
@@ -236,7 +238,7 @@ impl Flow {
 }
 
 #[cold]
-fn too_long(bytes: usize, limit: u64) -> Box<Finding> {
+fn too_long(bytes: u64, limit: u64) -> Box<Finding> {
     Finding::new(Rule::Limit, format!("This block is {bytes} bytes long, and no more than {limit} are read."))
         .advice("Check that the file has its line ends, or raise limits.block_bytes.")
 }

@@ -11,6 +11,7 @@ use crate::interp::state::State;
 #[derive(Clone, Debug, Default)]
 pub(super) struct LoopWatch {
     jumps_back: u64,
+    has_stopped_it: bool,
     /// Taken at each power of two of `jumps_back`.
     moment: Option<Box<Moment>>,
     /// The depth and start of the outermost loop, in the last span between moments and in this one.
@@ -66,7 +67,12 @@ impl Interpreter {
         }
         let message = format!("The program is still running here after {limit} repeated blocks and moves.");
         self.report(Finding::new(Rule::Limit, message).advice("If that is meant, raise limits.repeats."));
-        self.ended = true;
+        (self.ended, self.flow.watch.has_stopped_it) = (true, true);
+    }
+
+    /// Whether the program was stopped because it would not end.
+    pub(crate) fn has_run_away(&self) -> bool {
+        self.flow.watch.has_stopped_it
     }
 
     /// The start of the outermost loop that has been going round of late.
@@ -81,6 +87,6 @@ impl Interpreter {
             false => "Check that something in it leads to its exit. A loop that does end can raise limits.repeats.",
         };
         self.report(Finding::new(Rule::EndlessLoop, message).advice(advice).on(place));
-        self.ended = true;
+        (self.ended, self.flow.watch.has_stopped_it) = (true, true);
     }
 }

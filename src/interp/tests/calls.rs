@@ -77,6 +77,18 @@ fn an_endless_loop_is_named_and_never_passes() {
 }
 
 #[test]
+fn a_run_that_will_reach_a_limit_ends_early_and_one_that_will_not_runs_on() {
+    let passes = |count| fanuc(&format!("#1=0 | WHILE[#1 LT {count}]DO1 | #1=#1+1 | G91 G1 X1. F60. | END1 | G4 X-1."));
+    let (beyond, within) = (passes(400).set("limits.time_h=0.1"), passes(300).set("limits.time_h=0.1"));
+    beyond.finds("endless-loop @3");
+    within.finds("bad-value PS0006 @7");
+    assert_eq!([beyond, within].map(|case| case.figures().cycle_time_s.round()), [60.0, 300.0]);
+    let probing = fanuc("N1 #1=#1+1 | G31 X9. F1. | G0 X0 | GOTO1").set("control.period_ms=100");
+    assert!(probing.findings().contains("endless-loop @2") && probing.figures().cycle_time_s < 61.0);
+    fanuc("G1 X2. F1. | G4 X-1. | X3. F.001 | X4.").finds("bad-value PS0006 @3, limit @5");
+}
+
+#[test]
 fn linuxcnc_restores_the_modes_that_m73_saved() {
     case(LinuxCnc, "o1 sub | M73 | G91 G20 | o1 endsub | o1 call | G0 X5 | X6").gives("rapid X5 | rapid X6");
     case(LinuxCnc, "o1 if [1] | G0 X1").finds("nesting @2");

@@ -9,6 +9,9 @@ use std::sync::Arc;
 use crate::gcode::Source;
 use crate::worker::Stamp;
 
+pub(super) const CHANGED_ON_DISK: &str =
+    "it has changed on disk too. Cancel and choose which to keep, or give another name";
+
 pub(in crate::ui) struct Buffer {
     source: Arc<Source>,
     /// Byte offsets into the text. What lies between them is selected.
@@ -64,7 +67,18 @@ impl Buffer {
         self.saved_at != Some(self.done.len())
     }
 
+    /// The file that the changes were made to, unless another has come since.
+    pub fn basis(&self) -> Option<Stamp> {
+        self.stamp.filter(|_| !self.is_in_conflict)
+    }
+
     pub fn save(&mut self, path: &Path) -> io::Result<()> {
+        if self.source.path.as_deref() == Some(path) {
+            self.is_in_conflict |= Stamp::of(path).is_some_and(|stamp| self.stamp.replace(stamp) != Some(stamp));
+            if self.is_in_conflict {
+                return Err(io::Error::other(CHANGED_ON_DISK));
+            }
+        }
         self.source.write(path)?;
         if self.source.path.as_deref() != Some(path) {
             // Its setup and its subprograms are now those of the new folder.

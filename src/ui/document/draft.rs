@@ -14,6 +14,7 @@ use super::{Buffer, Document};
 use crate::config::{Setup, write_atomically};
 use crate::gcode::Source;
 use crate::run::Settings;
+use crate::worker::Stamp;
 
 const VERSION: u32 = 1;
 
@@ -31,6 +32,8 @@ struct SavedFile {
     path: Option<String>,
     /// `None` if it is as the file has it.
     text: Option<String>,
+    /// Of the file that the changes were made to.
+    basis: Option<Stamp>,
 }
 
 /// One that was left behind.
@@ -105,6 +108,7 @@ impl Drafts {
         document.buffers.extend(saved.files[1..].iter().map(|file| Buffer::new(on_disk(file).into())));
         for (buffer, file) in document.buffers.iter_mut().zip(&saved.files) {
             file.text.iter().for_each(|text| buffer.set_text(text));
+            buffer.is_in_conflict = buffer.is_unsaved() && buffer.basis().is_some_and(|now| Some(now) != file.basis);
         }
         if let Some(setup) = saved.setup.and_then(|text| Setup::from_draft(&text).ok()) {
             (document.setup, document.setup_fault) = (setup, None);
@@ -136,9 +140,11 @@ impl Drafts {
         };
         let path = self.slot.insert(slot).path.clone();
         let buffers = document.buffers.iter().enumerate().filter(|(index, buffer)| *index == 0 || buffer.is_unsaved());
-        let sources = Vec::from_iter(buffers.map(|(_, buffer)| (buffer.source().clone(), buffer.is_unsaved())));
+        let sources =
+            Vec::from_iter(buffers.map(|(_, buffer)| (buffer.source().clone(), buffer.is_unsaved(), buffer.basis())));
         let setup = (document.is_setup_unsaved() || document.source().path.is_none()).then(|| document.setup.to_ron());
-        let save_file = |(source, is_unsaved): (Arc<Source>, bool)| SavedFile {
+        let save_file = |(source, is_unsaved, basis): (Arc<Source>, bool, _)| SavedFile {
+            basis,
             name: source.name.clone(),
             path: source.path.as_ref().and_then(|path| Some(std::path::absolute(path).ok()?.to_str()?.into())),
             text: (is_unsaved || source.path.is_none()).then(|| source.text().into()),

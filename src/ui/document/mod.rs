@@ -139,6 +139,9 @@ impl Document {
             self.saved_setup = Setup::load(&self.setup_path().unwrap_or_default()).unwrap_or_default();
         }
         if let Some(path) = self.setup_path().filter(|_| self.is_setup_unsaved()) {
+            if self.is_setup_in_conflict && !is_moving {
+                return Err(Unsaved { path, error: io::Error::other(buffer::CHANGED_ON_DISK) });
+            }
             self.setup.save(&path).map_err(|error| Unsaved { path: path.clone(), error })?;
             // The file now says it all.
             self.settings = Settings { setup_file: self.settings.setup_file.take(), ..Settings::default() };

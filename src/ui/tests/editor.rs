@@ -15,6 +15,17 @@ impl Window {
         self.wait_for_verdict();
     }
 
+    fn wait_for_draft_of(&mut self, text: &str) {
+        self.harness.run_steps(30);
+        let holds_it = |file: std::fs::DirEntry| {
+            file.path().extension().is_some()
+                && std::fs::read_to_string(file.path()).is_ok_and(|all| all.contains(text))
+        };
+        self.wait(|window| {
+            window.folder.path().join("drafts").read_dir().is_ok_and(|files| files.flatten().any(holds_it))
+        });
+    }
+
     fn type_at_start(&mut self, text: &str) {
         self.go_to("1");
         self.type_text(text);
@@ -112,9 +123,23 @@ fn a_file_that_is_posted_again_reloads_or_asks() {
     {
         std::fs::write(window.path(), posted).unwrap();
         window.wait_to_see("has changed on disk, and also here");
+        window.press(Modifiers::COMMAND, Key::S);
+        assert!(window.shows("choose which to keep") && std::fs::read_to_string(window.path()).unwrap() == posted);
+        window.click("Cancel");
         window.click(answer);
         assert_eq!(window.text(), text);
     }
+}
+
+#[test]
+fn recovered_work_does_not_replace_a_newer_post_unasked() {
+    let mut window = Window::with(LONG_CUT);
+    window.type_at_start("(MINE)");
+    window.wait_for_draft_of("(MINE)");
+    let mut window = window.restarted();
+    std::fs::write(window.path(), "O2\nM30").unwrap();
+    window.click("Recover");
+    assert!(window.shows("has changed on disk, and also here"));
 }
 
 #[test]
@@ -140,13 +165,7 @@ fn unsaved_work_and_preferences_outlive_a_crash() {
     window.type_at_start("(MINE)");
     window.click("inch");
     window.click("Block delete");
-    window.harness.run_steps(30);
-    let holds_it =
-        |file: std::fs::DirEntry| std::fs::read_to_string(file.path()).is_ok_and(|text| text.contains("block_delete"));
-    window.wait(|window| {
-        std::fs::read_dir(window.folder.path().join("drafts"))
-            .is_ok_and(|files| files.flatten().filter(|file| file.path().extension().is_some()).any(holds_it))
-    });
+    window.wait_for_draft_of("block_delete");
 
     let mut window = window.restarted();
     window.click("Recover");

@@ -74,6 +74,10 @@ fn a_line_is_run_to_stepped_from_and_inspected() {
     window.click("Cycle Start");
     window.wait_at_line(4);
     assert_eq!((x(window.app()) * 10.0).round(), -145.0);
+    assert!(window.shows("Stopped at a breakpoint") && window.shows("G91"));
+    window.click("Reset");
+    window.wait_for(&Cycle::Ready);
+    assert!(!window.shows("G91"));
 }
 
 #[test]

@@ -18,8 +18,8 @@ fn offer<T: Clone>(ui: &mut Ui, value: &mut Option<T>, choices: impl IntoIterato
     }
 }
 
-/// Gives the section of the setup that the user has asked for.
-fn show_changes(ui: &mut Ui, assumption: &Assumption, job: &Job, setup: &mut Setup) -> Option<Section> {
+/// Says whether it has any to show.
+fn show_choices(ui: &mut Ui, assumption: &Assumption, job: &Job, setup: &mut Setup) -> bool {
     match assumption {
         Assumption::Dialect { .. } => offer(ui, &mut setup.dialect, choices::dialects()),
         Assumption::Units(_) => offer(ui, &mut setup.units, choices::units()),
@@ -28,17 +28,24 @@ fn show_changes(ui: &mut Ui, assumption: &Assumption, job: &Job, setup: &mut Set
         Assumption::Machine(_) => offer(ui, &mut setup.machine, choices::presets()),
         Assumption::ZeroRadii(_) => offer(ui, &mut setup.other_radius_offsets, choices::radius_offsets()),
         Assumption::SystemB if ui.button("System A").clicked() => setup.assign("turning.code_system=a".into()),
-        _ => {}
+        Assumption::SystemB => {}
+        _ => return false,
     }
+    true
+}
+
+/// Gives the section of the setup that the user has asked for. With nothing else to choose, the menu goes straight there.
+fn show_changes(ui: &mut Ui, assumption: &Assumption, job: &Job, setup: &mut Setup) -> Option<Section> {
     let section = match assumption {
         Assumption::Machine(_) | Assumption::SystemB => Section::Machine,
-        Assumption::Tools(_) | Assumption::ToolsByUse(_) | Assumption::NoHolders(_) => Section::Tools,
+        Assumption::Tools(..) | Assumption::ToolsByUse(..) | Assumption::NoHolders(_) => Section::Tools,
         Assumption::Stock => Section::Stock,
         Assumption::Chuck => Section::Fixtures,
         Assumption::WorkOffsets(_) | Assumption::ZeroLengths(_) | Assumption::ZeroRadii(_) => Section::Offsets,
         _ => Section::Program,
     };
-    ui.button(format!("In the setup, under {section:?}")).clicked().then_some(section)
+    let goes = !show_choices(ui, assumption, job, setup) || ui.button(format!("Go to Setup › {section:?}")).clicked();
+    goes.then_some(section).inspect(|_| ui.close())
 }
 
 impl Verify {

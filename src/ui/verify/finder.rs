@@ -1,7 +1,7 @@
 //! The bar above the listing: find and replace, and go to.
 
 use egui::text::{CCursor, CCursorRange};
-use egui::{Button, Frame, Key, Response, RichText, TextEdit, TextStyle, Ui};
+use egui::{Button, Frame, Key, Response, RichText, Sense, TextEdit, TextStyle, Ui};
 
 use super::Verify;
 use super::listing::caret_place;
@@ -56,6 +56,11 @@ fn field(ui: &mut Ui, name: &str, text: &mut String, wants_focus: bool) -> (Resp
     (response, is_entered)
 }
 
+/// It has a key of its own, and Tab should go from field to field.
+fn unfocusable(sign: &str) -> Button<'_> {
+    Button::new(sign).sense(Sense::CLICK)
+}
+
 impl Verify {
     pub(super) fn show_finder_buttons(&mut self, ui: &mut Ui) {
         for (name, task, key) in [("Find", Task::Find, keys::REPLACE), ("Go to", Task::GoTo, keys::GO_TO)] {
@@ -96,7 +101,7 @@ impl Verify {
     }
 
     fn show_close(&mut self, ui: &mut Ui) {
-        if ui.button("×").accessible_name("Close the bar").on_hover_text("Esc").clicked() {
+        if ui.add(unfocusable("×")).accessible_name("Close the bar").on_hover_text("Esc").clicked() {
             self.close_finder();
         }
     }
@@ -126,7 +131,7 @@ impl Verify {
                 self.find(document, !(is_entered && ui.input(|input| input.modifiers.shift)), is_entered);
             }
             for (sign, key, forward) in [("↑", keys::FIND_PREVIOUS, false), ("↓", keys::FIND_NEXT, true)] {
-                if ui.button(sign).accessible_name(key.does).on_hover_text(key.hint(ui)).clicked() {
+                if ui.add(unfocusable(sign)).accessible_name(key.does).on_hover_text(key.hint(ui)).clicked() {
                     self.find(document, forward, true);
                 }
             }

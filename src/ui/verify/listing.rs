@@ -133,7 +133,7 @@ impl Verify {
             ui.input(|input| (input.pointer.press_origin(), input.modifiers.shift, input.pointer.any_pressed()));
         let buffer = document.buffer_mut();
         let line = sheet.line_at(pointer.y).min(buffer.source().line_count() - 1);
-        if response.clicked() && pointer.x < sheet.text_left - GAP / 2.0 {
+        if response.clicked() && pointer.x < sheet.text_left - 1.0 {
             toggle_breakpoint(buffer, line + 1);
         }
         if response.double_clicked() && pointer.x >= sheet.text_left {

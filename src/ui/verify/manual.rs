@@ -122,11 +122,11 @@ impl Verify {
     }
 
     fn show_mdi(&mut self, ui: &mut Ui, is_free: bool) {
-        let manual = &mut self.manual;
+        let has_u = self.preview.job.as_ref().is_some_and(|job| job.code_system.is_some());
+        let (manual, example) = (&mut self.manual, if has_u { "S900 M3; G0 U-20." } else { "S900 M3; G91 G0 X-20." });
         let row = ui.horizontal(|ui| {
             let label = ui.label(caption("MDI"));
-            let field =
-                TextEdit::singleline(&mut manual.typed).font(TextStyle::Monospace).hint_text("S900 M3; G91 G0 X-20.");
+            let field = TextEdit::singleline(&mut manual.typed).font(TextStyle::Monospace).hint_text(example);
             let field = ui.add(field.desired_width(ui.available_width() - 52.0)).labelled_by(label.id);
             let is_entered = field.lost_focus() && ui.input(|input| input.key_pressed(Key::Enter));
             if is_entered {

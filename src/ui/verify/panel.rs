@@ -15,7 +15,15 @@ const START_GREEN: Color32 = Color32::from_rgb(0x1d, 0x7a, 0x3e);
 const HOLD_AMBER: Color32 = Color32::from_rgb(0x9a, 0x62, 0x00);
 const STOP_RED: Color32 = Color32::from_rgb(0xb0, 0x2a, 0x25);
 
+/// A slider or a list does not move to the next row by itself.
+fn make_room(ui: &mut Ui, width: f32) {
+    if ui.available_size_before_wrap().x < width {
+        ui.end_row();
+    }
+}
+
 fn percent_slider(ui: &mut Ui, name: &str, share: &mut f64, [least, most]: [f64; 2], hint: &str) {
+    make_room(ui, 220.0);
     let (label, mut percent) = (ui.label(name), *share * 100.0);
     let slider = Slider::new(&mut percent, least * 100.0..=most * 100.0).step_by(5.0).fixed_decimals(0).suffix("%");
     if ui.add(slider).labelled_by(label.id).on_hover_text(hint).changed() {
@@ -24,6 +32,7 @@ fn percent_slider(ui: &mut Ui, name: &str, share: &mut f64, [least, most]: [f64;
 }
 
 fn selector(ui: &mut Ui, name: &str, value: &mut f64, choices: &[f64], text: fn(f64) -> String, hint: &str) {
+    make_room(ui, 150.0);
     let label = ui.label(name);
     let list = ComboBox::from_id_salt(name).width(64.0).height(400.0).selected_text(text(*value));
     let list = list
@@ -34,6 +43,8 @@ fn selector(ui: &mut Ui, name: &str, value: &mut f64, choices: &[f64], text: fn(
 impl Verify {
     pub(super) fn show_panel(&mut self, ui: &mut Ui, document: &mut Document, has_keys: bool) {
         ui.add_space(4.0);
+        // Above the buttons, so that it does not move them from under the pointer.
+        self.show_alarm(ui);
         let before = self.controls.clone();
         let pressed = ui.horizontal_wrapped(|ui| {
             let pressed = self.show_buttons(ui, has_keys);
@@ -52,7 +63,6 @@ impl Verify {
             Some(command) => self.operate(command),
             None => {}
         }
-        self.show_alarm(ui);
         ui.horizontal(|ui| {
             self.show_state(ui);
             self.show_timeline(ui, has_keys);
@@ -148,6 +158,7 @@ impl Verify {
             speed,
             "How fast time passes. The result is the same.",
         );
+        ui.add(Label::new(RichText::new(self.snapshot.remark).color(Palette::of(ui).warning)).truncate());
     }
 
     fn show_alarm(&self, ui: &mut Ui) {

@@ -32,6 +32,7 @@ impl Verify {
             rpm => format!("{} rpm {}", trimmed(rpm.abs(), 0), if rpm > 0.0 { "CW" } else { "CCW" }),
         };
         let tool = match (status.tool, self.preview.job.as_ref().and_then(|job| job.tool_at_work(status.tool))) {
+            (0, _) if self.preview.drawing.tools.iter().any(|&tool| tool != 0) => "none".into(),
             (number, Some(tool)) => format!("T{number} {}", tool.describe(units)),
             (0, None) => "none".into(),
             (number, None) => format!("T{number}"),

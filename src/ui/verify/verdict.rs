@@ -70,7 +70,7 @@ fn show_timesheet(ui: &mut Ui, timesheet: &Timesheet) {
     const MOST_TOOLS: usize = 24;
     let all = timesheet.all_tools();
     let by_tool = timesheet.tools().take(MOST_TOOLS).map(|(_, name, times)| (name, times));
-    Grid::new("timesheet").striped(true).show(ui, |ui| {
+    Grid::new("timesheet").spacing([2.0 * GAP, GAP / 2.0]).striped(true).show(ui, |ui| {
         ["", "Cutting", "Rapid", "Waiting", "Total", "Length ÷ feed"]
             .into_iter()
             .for_each(|name| drop(ui.label(caption(name))));

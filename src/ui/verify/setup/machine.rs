@@ -23,7 +23,8 @@ const WORDS: [(&str, &str); 8] = [
 const PARTS: [(&str, &str); 5] = [("a", ROTARY), ("b", ROTARY), ("c", ROTARY), ("drum", "{}"), ("turning", "{}")];
 const ROTARY: &str = r#"{"rapid_deg_min":10000,"gain_per_s":30}"#;
 /// The endings of keys that name a unit.
-const UNITS: [(&str, &str); 11] = [
+const UNITS: [(&str, &str); 12] = [
+    ("_s_per_10000_rpm", "s/10k rpm"),
     ("_mm_min", "mm/min"),
     ("_deg_min", "°/min"),
     ("_mm_s2", "mm/s²"),
@@ -49,6 +50,13 @@ pub(super) fn show(ui: &mut Ui, form: &Form, setup: &mut Setup, known: Known<'_>
     if setup.machine.is_none() {
         ui.label(RichText::new("Travel, feed and speed are judged only on a machine that you choose.").small().weak());
     }
+    if let Some(job) = known.job {
+        let machine = job.machine.clone().with_overrides(&setup.set).unwrap_or_else(|_| job.machine.clone());
+        let mut change = None;
+        show_keys(ui, form, "", &serde_json::to_value(&machine).unwrap_or_default(), &machine, &mut change);
+        change.into_iter().for_each(|assignment| setup.assign(assignment));
+    }
+    // Below the fields, so that typing in one does not move it.
     setup.set.retain(|assignment| {
         ui.horizontal(|ui| {
             (
@@ -59,11 +67,6 @@ pub(super) fn show(ui: &mut Ui, form: &Form, setup: &mut Setup, known: Known<'_>
         .inner
         .0
     });
-    let Some(job) = known.job else { return };
-    let machine = job.machine.clone().with_overrides(&setup.set).unwrap_or_else(|_| job.machine.clone());
-    let mut change = None;
-    show_keys(ui, form, "", &serde_json::to_value(&machine).unwrap_or_default(), &machine, &mut change);
-    change.into_iter().for_each(|assignment| setup.assign(assignment));
 }
 
 fn show_keys(ui: &mut Ui, form: &Form, path: &str, node: &Value, machine: &Machine, change: &mut Option<String>) {
@@ -96,7 +99,7 @@ fn show_keys(ui: &mut Ui, form: &Form, path: &str, node: &Value, machine: &Machi
                     .clone()
                     .with_overrides(&[format!("{path}={typed}")])
                     .map(|_| typed)
-                    .map_err(|error| error.0.replace("--set ", ""))
+                    .map_err(|error| error.0.split_once(": ").map_or(error.0.clone(), |(_, cause)| cause.into()))
             };
             let shown = if value.is_null() { String::new() } else { before.clone() };
             Form::row(ui, &name, |ui| {
