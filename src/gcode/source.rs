@@ -8,6 +8,8 @@ use super::encoding::TextEncoding;
 
 /// Offsets are 32 bits wide, and decoding can triple a file's size.
 const LARGEST_FILE_BYTES: u64 = 1 << 30;
+/// The index of a file of empty lines is four times its size.
+const MOST_LINES: usize = 100_000_000;
 
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Source {
@@ -46,6 +48,10 @@ impl Source {
         }
         if size.max(bytes.len() as u64) > LARGEST_FILE_BYTES {
             return Err(io::Error::other("it is larger than the limit of 1 GiB"));
+        }
+        let count = |line_end| memchr::memchr_iter(line_end, &bytes).count();
+        if bytes.len() > MOST_LINES && count(b'\n').max(count(b'\r')) > MOST_LINES {
+            return Err(io::Error::other(format!("it has more than the limit of {MOST_LINES} lines")));
         }
         Ok(Self { path: Some(path.to_owned()), ..Self::decode(path.display().to_string(), bytes) })
     }

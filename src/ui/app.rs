@@ -21,6 +21,9 @@ use crate::gcode::Source;
 use crate::geometry::Units;
 use crate::run::Settings;
 
+/// What Tune and Train need, in points.
+const ROOM_FOR_PLOTS: [f32; 2] = [1200.0, 680.0];
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 enum Workspace {
     Verify,
@@ -152,7 +155,7 @@ impl App {
             preferences.scale = context.zoom_factor();
         }
         preferences.layout.window = window_size(context).round().max([1.0; 2].into()).into();
-        self.scale = preferences.scale.min(largest_scale(context));
+        self.scale = preferences.scale.min(largest_scale(context, self.workspace));
         context.set_zoom_factor(self.scale);
         self.verify.chosen_units = preferences.units;
     }
@@ -224,7 +227,7 @@ impl App {
         ui.separator();
         for scale in SCALES {
             let choice = RadioButton::new((self.scale - scale).abs() < 0.01, format!("Size {:.0}%", scale * 100.0));
-            let choice = ui.add_enabled(scale <= largest_scale(ui.ctx()), choice);
+            let choice = ui.add_enabled(scale <= largest_scale(ui.ctx(), self.workspace), choice);
             if choice.on_disabled_hover_text("It needs a larger window").clicked() {
                 preferences.scale = scale;
             }
@@ -280,9 +283,10 @@ fn window_size(context: &egui::Context) -> egui::Vec2 {
 }
 
 /// The largest at which everything still has room.
-fn largest_scale(context: &egui::Context) -> f32 {
-    let room = (window_size(context) / egui::Vec2::from(LEAST_WINDOW)).min_elem() + 0.01;
-    SCALES.into_iter().filter(|&scale| scale <= room).fold(1.0, f32::max)
+fn largest_scale(context: &egui::Context, workspace: Workspace) -> f32 {
+    let needed = if workspace == Workspace::Verify { LEAST_WINDOW } else { ROOM_FOR_PLOTS };
+    let room = (window_size(context) / egui::Vec2::from(needed)).min_elem() + 0.01;
+    SCALES.into_iter().filter(|&scale| scale <= room).fold(SCALES[0], f32::max)
 }
 
 type FileCommand = (&'static str, Shortcut, fn(&mut App));

@@ -21,6 +21,7 @@ mod tune;
 mod type_ahead;
 mod verify;
 
+use std::panic::AssertUnwindSafe;
 use std::path::PathBuf;
 use std::time::Instant;
 
@@ -48,7 +49,10 @@ pub(crate) fn open(program: Option<PathBuf>, settings: Settings) -> Result<(), S
         let app = App::new(&context.egui_ctx, context.wgpu_render_state.clone(), program.as_deref(), settings, store);
         Ok(Box::new(Window { app, type_ahead: TypeAhead::default(), started }))
     };
-    eframe::run_native("Aircut", options, Box::new(create)).map_err(|error| {
+    // The window system's own crates panic if a library, such as libxkbcommon-x11, is missing.
+    let run = AssertUnwindSafe(|| eframe::run_native("Aircut", options, Box::new(create)));
+    let failure = "The window has failed, for the reason above. The next start offers any unsaved work back.";
+    std::panic::catch_unwind(run).map_err(|_| failure)?.map_err(|error| {
         format!("The window cannot open. It needs a display, and a Vulkan, Metal, DirectX or OpenGL driver: {error}")
     })
 }

@@ -93,3 +93,14 @@ fn a_hidden_tool_s_path_cannot_be_picked() {
     window.point_at("Tool path");
     assert_eq!(window.app().verify.selected, None);
 }
+
+#[test]
+fn the_size_goes_no_further_than_the_window_has_room_for() {
+    let mut window = Window::new();
+    for (size, scale) in [("Size 125%", 1.25), ("Size 200%", 1.25)] {
+        window.click("Display");
+        window.click(size);
+        window.press(Modifiers::NONE, Key::Escape);
+        assert_eq!((window.app().preferences.scale, window.harness.ctx.zoom_factor()), (scale, scale));
+    }
+}
