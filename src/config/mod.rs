@@ -18,7 +18,7 @@ mod turning;
 pub(crate) use accel::{AccelShape, Filter, LookAhead, RapidPath};
 pub(crate) use axes::LinearAxis;
 pub(crate) use file::{SettingsError, from_ron, read_text, to_ron, write_atomically};
-pub(crate) use machine::{Corners, Machine, PRESETS, StartUp};
+pub(crate) use machine::{Corners, Limits, Machine, PRESETS, StartUp};
 pub(crate) use overrides::{Change, as_text};
 pub(crate) use sensing::{Drum, Homing, LoopCloses, PowerOn, SkipMethod};
 pub(crate) use setup::{Dialect, Offset, Position, RadiusOffsets, Setup, WholeNumbers, WorkSystem};

@@ -288,10 +288,11 @@ impl Run {
         self.carry_out(step);
         observer.begun(self);
         let task_s = self.kernel.task_duration_s();
-        if self.kernel.traverse().is_some() {
+        let is_move = self.kernel.traverse().is_some();
+        if is_move {
             self.timesheet.add_length_over_feed(task_s);
         }
-        if self.kernel.time_s() + task_s > self.time_limit_s() {
+        if self.kernel.time_s() + task_s > self.time_limit_s() || (is_move && self.is_crawl(task_s)) {
             self.stop_at_time_limit();
         }
     }

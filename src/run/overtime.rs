@@ -5,6 +5,7 @@
 
 use super::read_ahead::Rest;
 use super::{Halt, Run};
+use crate::config::Limits;
 use crate::finding::{Finding, Findings, Place, Rule};
 use crate::geometry::clock_time;
 use crate::interp::{Action, Interpreter, SkipOutcome};
@@ -15,6 +16,9 @@ pub(super) const FIRST_LOOK_S: f64 = 60.0;
 const SHORT_BLOCK_S: f64 = 0.05;
 /// A scout cannot know where a probe will touch. After so long it takes every skip move for a miss.
 const PATIENCE_WITH_PROBING_S: f64 = 2.0 * 3600.0;
+
+/// One move that takes longer than this has a crawling feed, unless the limit on time has been raised.
+const LONGEST_MOVE_H: f64 = 12.0;
 
 /// What a scout finds.
 enum Prospect {
@@ -27,6 +31,11 @@ enum Prospect {
 impl Run {
     pub(super) fn time_limit_s(&self) -> f64 {
         self.job.machine.limits.time_h * 3600.0
+    }
+
+    #[inline]
+    pub(super) fn is_crawl(&self, move_s: f64) -> bool {
+        move_s > LONGEST_MOVE_H * 3600.0 && self.job.machine.limits.time_h <= Limits::default().time_h
     }
 
     /// Says whether the run has been ended.
@@ -93,11 +102,9 @@ impl Run {
     fn overtime(&self, interpreter: &Interpreter, place: Place, block_s: f64) -> Box<Finding> {
         let limit_h = self.job.machine.limits.time_h;
         if block_s > 3600.0 {
-            let message = format!(
-                "This block takes {}, which runs past the {limit_h} hours that are simulated.",
-                clock_time(block_s)
-            );
-            let advice = "Check the feed and the distance, or raise limits.time_h.";
+            let message =
+                format!("This block takes {}, which runs past the time that is simulated.", clock_time(block_s));
+            let advice = format!("Check the feed and the distance, or raise limits.time_h from {limit_h}.");
             Finding::new(Rule::Limit, message).advice(advice).on(place)
         } else if let Some(start) = interpreter.running_loop() {
             let message = format!("This loop is still running after {limit_h} hours of machining.");

@@ -9,7 +9,7 @@ use crate::run::Run;
 use crate::stock::{Field, Tile};
 
 /// The work between two of them, until there are too many.
-const FIRST_SPACING: Duration = Duration::from_millis(35);
+const FIRST_SPACING: Duration = Duration::from_millis(15);
 const MOST_CHECKPOINTS: usize = 128;
 const MOST_STOCK_BYTES: usize = 160 << 20;
 
