@@ -28,9 +28,11 @@ fn measure(words: &[&str], folder: &Path) -> Option<(f64, Option<f64>)> {
     let timed: Vec<_> =
         ["/usr/bin/time", "-f", "%M", "-o", "memory"].into_iter().chain(words.iter().copied()).collect();
     let words = if cfg!(target_os = "linux") && Path::new(timed[0]).exists() { &timed } else { words };
+    // Emptying the last command's output takes time that is not this one's.
+    let output = File::create(folder.join("output")).ok()?;
     let (mut command, started) = (Command::new(words[0]), Instant::now());
     command.args(&words[1..]).current_dir(folder).stdin(Stdio::null()).stderr(Stdio::null());
-    command.stdout(File::create(folder.join("output")).ok()?).status().ok().filter(|status| status.success())?;
+    command.stdout(output).status().ok().filter(|status| status.success())?;
     let time_s = started.elapsed().as_secs_f64();
     let kilobytes =
         std::fs::read_to_string(folder.join("memory")).ok().and_then(|text| text.trim().parse::<f64>().ok());

@@ -18,7 +18,7 @@ impl<W: Write> Rows<W> {
     }
 
     /// A field that needs no quotes, or has them from [`quoted`].
-    #[inline]
+    #[inline(always)]
     pub fn text(&mut self, text: &str) {
         self.buffer.extend_from_slice(text.as_bytes());
         self.buffer.push(b',');
@@ -26,23 +26,30 @@ impl<W: Write> Rows<W> {
 
     #[inline]
     pub fn whole(&mut self, value: u32) {
-        self.text(itoa::Buffer::new().format(value));
+        self.digits(value.into());
+        self.buffer.push(b',');
     }
 
-    #[inline]
+    #[inline(always)]
+    fn digits(&mut self, value: u64) {
+        match value {
+            0..10 => self.buffer.push(b'0' + value as u8),
+            10..100 => self.buffer.extend_from_slice(&last_digits::<2>(value as u32)),
+            100..1000 => self.buffer.extend_from_slice(&last_digits::<3>(value as u32)),
+            _ => self.buffer.extend_from_slice(itoa::Buffer::new().format(value).as_bytes()),
+        }
+    }
+
+    #[inline(always)]
     pub fn figure<const DECIMALS: usize>(&mut self, value: f64) {
         let scale = const { 10u64.pow(DECIMALS as u32) };
         let scaled = (value.abs() * scale as f64 + 0.5) as i64 as u64;
         if value < 0.0 && scaled > 0 {
             self.buffer.push(b'-');
         }
-        self.buffer.extend_from_slice(itoa::Buffer::new().format(scaled / scale).as_bytes());
-        let (mut decimals, mut rest) = ([0; DECIMALS], (scaled % scale) as u32);
-        for digit in decimals.iter_mut().rev() {
-            (*digit, rest) = (b'0' + (rest % 10) as u8, rest / 10);
-        }
+        self.digits(scaled / scale);
         self.buffer.push(b'.');
-        self.buffer.extend_from_slice(&decimals);
+        self.buffer.extend_from_slice(&last_digits::<DECIMALS>((scaled % scale) as u32));
         self.buffer.push(b',');
     }
 
@@ -77,6 +84,11 @@ impl<W: Write> Rows<W> {
         self.flush();
         self.error.map_or(Ok(()), Err)
     }
+}
+
+#[inline(always)]
+fn last_digits<const COUNT: usize>(value: u32) -> [u8; COUNT] {
+    std::array::from_fn(|index| b'0' + (value / 10u32.pow((COUNT - 1 - index) as u32) % 10) as u8)
 }
 
 /// A file name as one CSV field. One that a spreadsheet would take for a formula gets `./` in front.

@@ -123,12 +123,13 @@ pub(super) fn number(input: Input<'_>) -> Parsed<'_, Number> {
     }
 }
 
-#[inline]
+#[inline(always)]
 pub(super) fn signed_number(input: Input<'_>) -> Parsed<'_, Number> {
-    match skip_blanks(input) {
-        [b'-', rest @ ..] => number(rest).map(|(rest, number)| (rest, Number { value: -number.value, ..number })),
-        [b'+', rest @ ..] | rest => number(rest),
-    }
+    let (sign, rest) = match skip_blanks(input) {
+        [b'-', rest @ ..] => (-1.0, rest),
+        [b'+', rest @ ..] | rest => (1.0, rest),
+    };
+    number(rest).map(|(rest, number)| (rest, Number { value: sign * number.value, ..number }))
 }
 
 pub(super) fn whole_number(input: Input<'_>) -> Parsed<'_, u32> {

@@ -96,6 +96,7 @@ impl Source {
     }
 
     /// The bytes of a line, counted from 0, without its line end.
+    #[inline]
     pub fn line_range(&self, index: u32) -> Range<usize> {
         let start_of = |index: usize| self.line_starts.get(index).map_or(self.text.len(), |&start| start as usize);
         let (start, mut end) = (start_of(index as usize), start_of(index as usize + 1));
@@ -105,6 +106,7 @@ impl Source {
         start..end
     }
 
+    #[inline]
     pub fn line(&self, index: u32) -> &str {
         &self.text[self.line_range(index)]
     }
@@ -136,6 +138,7 @@ impl Source {
     }
 
     /// The block at `cursor`, as its line cut off at the block's end, and where the next starts.
+    #[inline(always)]
     pub fn block_at(&self, cursor: Cursor, semicolon_ends_block: bool) -> (&str, Cursor) {
         let line = self.line(cursor.line);
         let start = cursor.offset as usize;

@@ -123,7 +123,7 @@ impl Segment {
     }
 
     /// The length along all six axes, with a degree counted as a millimetre.
-    #[inline]
+    #[inline(always)]
     pub fn travel(&self) -> f64 {
         let turned = self.start.abc().distance_squared(self.end.abc());
         match self.arc {

@@ -73,9 +73,9 @@ impl Placement {
 }
 
 impl Frame {
-    #[inline]
+    #[inline(always)]
     pub fn to_machine(self, program: Pose) -> Pose {
-        self.linear.map_or(program, |linear| program.with_xyz(linear * program.xyz())) + self.offset
+        self.linear.as_ref().map_or(program, |linear| program.with_xyz(linear * program.xyz())) + self.offset
     }
 
     pub fn to_program(self, machine: Pose) -> Pose {

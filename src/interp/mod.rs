@@ -167,10 +167,17 @@ impl Interpreter {
     }
 
     /// Passes the steps of the block just run through the stages that need to see the next move.
-    #[inline]
+    #[inline(always)]
     fn shape_path(&mut self) {
-        let (corner_word, offset, shaped) =
-            (self.corner_word.take(), self.cutter_offset(), std::mem::take(&mut self.shaped));
+        let (shaped, is_idle) =
+            (std::mem::take(&mut self.shaped), self.corners.is_idle() && self.compensator.is_idle());
+        if !is_idle || self.corner_word.is_some() || self.state.modes.side.is_some() {
+            self.shape_steps_after(shaped);
+        }
+    }
+
+    fn shape_steps_after(&mut self, shaped: usize) {
+        let (corner_word, offset) = (self.corner_word.take(), self.cutter_offset());
         if corner_word.is_none() && offset.is_none() && self.corners.is_idle() && self.compensator.is_idle() {
             return;
         }
