@@ -1,4 +1,4 @@
-//! What must hold for any bytes at all. `fuzz/run` searches for input that breaks it, and the tests try a seeded sample.
+//! What must hold for any bytes at all. `.ci/fuzz/run` searches for input that breaks it, and the tests try a seeded sample.
 
 #[cfg(test)]
 mod tests;
