@@ -63,6 +63,8 @@ impl Previewer {
                 let source = Arc::new(Arc::unwrap_or_clone(source));
                 let cannot_run = |cause| Finding::new(Rule::CannotRun, cause);
                 let outcome = guarded(|| {
+                    #[cfg(test)]
+                    assert!(!source.text().starts_with("(PANIC)"), "a test asked for it");
                     let job = Job::new(source.clone(), edited, setup.map_err(cannot_run)?)?;
                     draw(&Arc::new(job), || !inbox.is_empty(), &publish);
                     Ok(())

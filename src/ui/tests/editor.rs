@@ -181,6 +181,17 @@ fn unsaved_work_and_preferences_outlive_a_crash() {
 }
 
 #[test]
+fn a_worker_s_panic_is_shown_and_loses_no_edit() {
+    let mut window = Window::with(LONG_CUT);
+    window.type_at_start("(PANIC)");
+    window.wait_to_see("a fault in Aircut: a test asked for it");
+    window.click("Save");
+    assert_eq!(std::fs::read_to_string(window.path()).unwrap(), format!("(PANIC){LONG_CUT}"));
+    window.press(Modifiers::COMMAND, Key::Z);
+    window.wait_to_see("Passed");
+}
+
+#[test]
 fn preferences_from_a_newer_release_are_left_as_they_are() {
     let (folder, newer) = (tempfile::tempdir().unwrap(), "(version: 2, voice: true)");
     let path = folder.path().join("preferences.ron");
